@@ -15,3 +15,10 @@ export { RejectEventError, RetryEventError } from "./api/event-errors.js";
 export type { HttpRequest, HttpResponse, WebhookRequest } from "./api/http.js";
 export type { Capabilities, Events } from "./api/registry.js";
 export type { Store, StoreEntry } from "./api/store.js";
+export {
+  verifyGitHubWebhook,
+  verifyHmacWebhook,
+  verifyStandardWebhook,
+  verifyStripeWebhook,
+  WebhookAuthenticationError,
+} from "./http/webhook-verifiers.js";
