@@ -11,7 +11,7 @@ export interface PluginStatus {
   reason: string | null;
   pids: number[];
   restarts: number;
-  /** Stored messages that wait for it. A message is a frame of one or more events. */
+  /** Events that wait for it, retries included. A large number is an estimate. */
   backlog: number;
   /** Resident bytes of all its instances. */
   memory: number;

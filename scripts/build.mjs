@@ -1,7 +1,7 @@
 // Builds dist/: the kernel and declarations with tsc, and the code that every plugin process loads as a
 // bundle, which starts in half the time.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -13,9 +13,7 @@ cpSync("proto/generated", "dist/proto/generated", { recursive: true });
 chmodSync("dist/kernel/cli/main.js", 0o755);
 
 await build({
-  entryPoints: Object.fromEntries(
-    Object.entries({ main: "sdk/runtime/main.ts", sdk: "sdk/index.ts" }).filter(([, file]) => existsSync(file)),
-  ),
+  entryPoints: { main: "sdk/runtime/main.ts", sdk: "sdk/index.ts" },
   outdir: "dist/runtime",
   bundle: true,
   splitting: true,

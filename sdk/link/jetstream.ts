@@ -1,0 +1,107 @@
+import { setTimeout as pause } from "node:timers/promises";
+import { CapabilityError, hasCode } from "../../proto/errors.js";
+import type { Link } from "./link.js";
+
+/** A refusal by JetStream. `number` is its `err_code`. */
+export class JetStreamError extends Error {
+  constructor(
+    readonly number: number,
+    description: string,
+  ) {
+    super(description);
+  }
+}
+
+/** The `err_code`s that Busbar acts on. */
+export const JetStreamCode = {
+  noConsumer: 10014,
+  noMessage: 10037,
+  messageTooLarge: 10054,
+  noStream: 10059,
+  wrongLastSequence: 10071,
+  /** What a cluster says instead when the rival write is still in flight. */
+  wrongLastSequenceInFlight: 10164,
+  storeFailed: 10077,
+  insufficientResources: 10023,
+  accountExceeded: 10002,
+} as const;
+
+export function isJetStreamError(error: unknown, ...numbers: number[]): error is JetStreamError {
+  return error instanceof JetStreamError && numbers.includes(error.number);
+}
+
+/** Whether a write was refused because its subject did not have the expected sequence. */
+export function isConflict(error: unknown): boolean {
+  return isJetStreamError(error, JetStreamCode.wrongLastSequence, JetStreamCode.wrongLastSequenceInFlight);
+}
+
+/** One request to JetStream's API, such as `STREAM.INFO.x`. */
+export async function jetStream<Result>(link: Link, operation: string, body?: object): Promise<Result> {
+  const answer = await link.request(`$JS.API.${operation}`, body ? JSON.stringify(body) : "", { timeout: 10_000 });
+  return parseAnswer<Result>(answer.data);
+}
+
+/** Like `jetStream`, but undefined when the stream, consumer or message does not exist. */
+export async function jetStreamIfFound<Result>(
+  link: Link,
+  operation: string,
+  body?: object,
+): Promise<Result | undefined> {
+  try {
+    return await jetStream<Result>(link, operation, body);
+  } catch (error) {
+    const { noStream, noConsumer, noMessage } = JetStreamCode;
+    if (isJetStreamError(error, noStream, noConsumer, noMessage)) return undefined;
+    throw error;
+  }
+}
+
+export interface Storable {
+  subject: string;
+  data: Uint8Array | string;
+  /** With a `Nats-Msg-Id`, a repeat after a lost answer is stored once. */
+  headers: Record<string, string>;
+}
+
+export interface Stored {
+  seq: number;
+  duplicate?: boolean;
+}
+
+const STORE_PATIENCE = 30_000;
+const REFUSALS = [
+  JetStreamCode.storeFailed,
+  JetStreamCode.messageTooLarge,
+  JetStreamCode.insufficientResources,
+  JetStreamCode.accountExceeded,
+];
+
+/** Resolves once the message is in its stream. Tries again while the broker is away, for up to 30 s. */
+export async function store(link: Link, message: Storable, deadline = Date.now() + STORE_PATIENCE): Promise<Stored> {
+  for (;;) {
+    try {
+      const answer = await link.request(message.subject, message.data, { headers: message.headers });
+      return parseAnswer<Stored>(answer.data);
+    } catch (error) {
+      if (isJetStreamError(error, ...REFUSALS)) {
+        const text = `The broker's storage is full (${error.message}). "kernel status" names the largest backlog: let it drain, or raise the limit under "storage" in kernel.yaml.`;
+        throw new CapabilityError("OVERLOADED", text);
+      }
+      if (isConflict(error)) throw error;
+      const isPassing = hasCode(error, "UNAVAILABLE") || error instanceof JetStreamError;
+      if (!isPassing) throw error;
+      if (link.closed || Date.now() > deadline) {
+        const text = `It may or may not be stored: ${(error as Error).message}`;
+        throw new CapabilityError("UNAVAILABLE", `The broker did not confirm the write. ${text}`);
+      }
+      await pause(100);
+    }
+  }
+}
+
+function parseAnswer<Result>(data: Uint8Array): Result {
+  const answer = JSON.parse(Buffer.from(data.buffer, data.byteOffset, data.length).toString());
+  const error = (answer as { error?: { err_code: number; description: string } }).error;
+  if (error) throw new JetStreamError(error.err_code, error.description);
+  return answer as Result;
+}

@@ -1,0 +1,191 @@
+import {
+  type ConnectionOptions,
+  connect,
+  credsAuthenticator,
+  headers,
+  type Msg,
+  type MsgHdrs,
+  type NatsConnection,
+  nkeyAuthenticator,
+  type Subscription,
+} from "nats";
+import { CapabilityError } from "../../proto/errors.js";
+import { ENVELOPE_RESERVE_BYTES, MAX_PAYLOAD_BYTES } from "../../proto/frames.js";
+import type { BrokerAccess, Connection } from "../../proto/lifecycle.js";
+import { type Address, Subjects } from "../../proto/subjects.js";
+
+export type Message = Msg;
+export type Listening = Subscription;
+
+export interface SendOptions {
+  reply?: string;
+  headers?: Record<string, string>;
+}
+
+export const NO_RESPONDERS = 503;
+const REQUEST_TIMEOUT = 5000;
+
+/** One process's connection to the broker. It reconnects for ever; what is sent while it is away is lost. */
+export class Link {
+  readonly subjects: Subjects;
+  readonly self: Address;
+  readonly kernel: Address;
+  connected = true;
+  /** The largest body that the kernel's and other privileged calls may have. */
+  readonly maxControlBytes: number;
+  /** The largest payload: 1 MiB, or less on a server with a small `max_payload`. */
+  readonly maxPayloadBytes: number;
+
+  readonly #listeners = new Set<() => void>();
+  readonly #requests = new Map<string, (outcome: Message | Error) => void>();
+  readonly #inbox: string;
+  #lastInbox = 0;
+
+  static async open(connection: Connection): Promise<Link> {
+    const subjects = new Subjects(connection.namespace);
+    const nats = await connect({
+      ...connectionOptions(connection.broker),
+      name: `${connection.self.plugin}/${connection.self.instance}`,
+      inboxPrefix: subjects.inbox(connection.self),
+    });
+    return new Link(nats, connection);
+  }
+
+  private constructor(
+    readonly nats: NatsConnection,
+    connection: Connection,
+  ) {
+    this.subjects = new Subjects(connection.namespace);
+    this.self = connection.self;
+    this.kernel = connection.kernel;
+    this.maxControlBytes = (nats.info?.max_payload ?? MAX_PAYLOAD_BYTES) - ENVELOPE_RESERVE_BYTES;
+    this.maxPayloadBytes = Math.min(MAX_PAYLOAD_BYTES, this.maxControlBytes);
+    this.#inbox = this.newInbox();
+    this.subscribe(`${this.#inbox}.*`, (message) => this.#requests.get(message.subject)?.(message));
+    void this.#follow();
+  }
+
+  get closed(): boolean {
+    return this.nats.isClosed();
+  }
+
+  newInbox(): string {
+    return `${this.subjects.inbox(this.self)}.${++this.#lastInbox}`;
+  }
+
+  /** Does nothing while disconnected: every sender has its own way to notice a loss. */
+  send(subject: string, data: Uint8Array | string, options: SendOptions = {}): void {
+    if (!this.connected || this.closed) return;
+    this.nats.publish(subject, data, { reply: options.reply, headers: toHeaders(options.headers) });
+  }
+
+  /** A message that makes the listener throw is dropped, so that garbage cannot stop the connection. */
+  subscribe(subject: string, listener: (message: Message) => void): Listening {
+    return this.nats.subscribe(subject, {
+      callback: (error, message) => {
+        try {
+          if (!error) listener(message);
+        } catch {}
+      },
+    });
+  }
+
+  /** Asks the broker itself. Rejects with `UNAVAILABLE` when there is no answer, whether or not it acted. */
+  request(
+    subject: string,
+    data: Uint8Array | string,
+    options: SendOptions & { timeout?: number } = {},
+  ): Promise<Message> {
+    if (!this.connected) return Promise.reject(unreachable("is not reachable"));
+    return new Promise((resolve, reject) => {
+      const reply = `${this.#inbox}.${++this.#lastInbox}`;
+      this.send(subject, data, { reply, headers: options.headers });
+      const settle = (outcome: Message | Error): void => {
+        clearTimeout(timer);
+        this.#requests.delete(reply);
+        if (outcome instanceof Error) reject(outcome);
+        else if (outcome.data.length === 0 && outcome.headers?.code === NO_RESPONDERS) {
+          reject(unreachable(`has nothing that answers ${subject}`));
+        } else resolve(outcome);
+      };
+      const timer = setTimeout(() => settle(unreachable("did not answer in time")), options.timeout ?? REQUEST_TIMEOUT);
+      this.#requests.set(reply, settle);
+    });
+  }
+
+  /** Calls the listener whenever `connected` changes. Returns a function that removes it. */
+  onChange(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  /** Resolves to whether the broker confirmed, in time, all that was sent before. */
+  flush(timeout = 2000): Promise<boolean> {
+    if (!this.connected) return Promise.resolve(false);
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, timeout, false);
+      const finish = (confirmed: boolean) => (): void => {
+        clearTimeout(timer);
+        resolve(confirmed);
+      };
+      this.nats.flush().then(finish(true), finish(false));
+    });
+  }
+
+  /** Ends subscriptions, and resolves once what was already on its way to them has arrived. */
+  async unsubscribe(subscriptions: Listening[]): Promise<void> {
+    if (this.closed) return;
+    for (const subscription of subscriptions) subscription.drain().catch(() => {});
+    await this.flush(1000);
+  }
+
+  /** Safe to repeat. */
+  async close(): Promise<void> {
+    await this.flush(1000);
+    this.#setConnected(false);
+    await this.nats.close();
+  }
+
+  async #follow(): Promise<void> {
+    void this.nats.closed().then(() => this.#setConnected(false));
+    for await (const { type } of this.nats.status()) {
+      if (type === "disconnect" || type === "reconnect") this.#setConnected(type === "reconnect");
+    }
+  }
+
+  #setConnected(connected: boolean): void {
+    this.connected = connected;
+    if (!connected) for (const settle of this.#requests.values()) settle(unreachable("went away"));
+    for (const listener of [...this.#listeners]) listener();
+  }
+}
+
+export function connectionOptions(broker: BrokerAccess): ConnectionOptions {
+  const { url, user, password, token, creds, nkey, tls } = broker;
+  const authenticator = creds ? credsAuthenticator(Buffer.from(creds)) : nkey && nkeyAuthenticator(Buffer.from(nkey));
+  return {
+    servers: url.split(",").map((server) => server.trim()),
+    ...(user ? { user, pass: password } : {}),
+    ...(token ? { token } : {}),
+    ...(authenticator ? { authenticator } : {}),
+    ...(tls ? { tls } : {}),
+    noAsyncTraces: true,
+    timeout: 5000,
+    maxReconnectAttempts: -1,
+    reconnectDelayHandler: () => 100 + Math.random() * 100,
+    ignoreAuthErrorAbort: true,
+    pingInterval: 2500,
+    maxPingOut: 2,
+  };
+}
+
+function toHeaders(fields: Record<string, string> | undefined): MsgHdrs | undefined {
+  if (!fields) return undefined;
+  const result = headers();
+  for (const [name, value] of Object.entries(fields)) result.set(name, value);
+  return result;
+}
+
+function unreachable(cause: string): CapabilityError {
+  return new CapabilityError("UNAVAILABLE", `The broker ${cause}.`);
+}
