@@ -1,0 +1,2 @@
+# This repository is also a project: `npm start` runs the example plugins.
+plugins: [plugins/examples]

@@ -1,0 +1,58 @@
+import { parseOr } from "../../proto/failures.js";
+import { heartbeatInterval, type Report } from "../../proto/lifecycle.js";
+import { formatDuration, formatSize } from "../../proto/quantities.js";
+import { parseSender } from "../../proto/subjects.js";
+import { pause } from "../../sdk/link/waiting.js";
+import type { Core } from "../core.js";
+import { residentBytes } from "../project/process-identity.js";
+import type { Instance } from "./instance.js";
+
+const TICK = 500;
+/** Long enough for a server to recover a large store, or to sit out a slow disk. */
+const BROKER_PATIENCE = 90_000;
+
+/**
+ * Kills instances that hang or pass their memory limit, and a broker that hangs, until the kernel stops. Silence counts
+ * only tick by tick while the broker answers, so that a pause of the broker or of the kernel is held against no plugin.
+ */
+export async function runWatchdog(core: Core): Promise<void> {
+  const { link, supervisor, broker, stopped } = core;
+  link.subscribe(`${link.subjects.to(link.self)}.beat.>`, (message) => {
+    const sender = parseSender(message.subject);
+    const instance = supervisor.instances.get(sender.instance);
+    if (instance?.entry.id !== sender.plugin) return;
+    instance.report = parseOr<Report | null>(message.string(), null) ?? instance.report;
+    if (instance.silence) instance.silence = 0;
+  });
+
+  for (let brokerSilence = 0; !stopped.aborted; await pause(TICK, stopped)) {
+    const instances = [...supervisor.instances.values()];
+    for (const instance of instances) checkMemory(instance);
+    // The answer comes behind every heartbeat that the broker had for the kernel.
+    const answered = await link.flush(TICK);
+    brokerSilence = answered ? 0 : brokerSilence + TICK;
+    if (brokerSilence > BROKER_PATIENCE) {
+      broker.embedded?.replace();
+      brokerSilence = 0;
+    }
+    for (const instance of instances) {
+      if (instance.silence === undefined) continue;
+      instance.silence = answered ? instance.silence + TICK : 0;
+      const { supervision } = instance.entry.manifest;
+      if (instance.pid && instance.silence > supervision.hangAfter + heartbeatInterval(supervision) + TICK) {
+        instance.kill(`hung: it sent no heartbeat within its hangAfter of ${formatDuration(supervision.hangAfter)}`);
+      }
+    }
+  }
+}
+
+export function memoryOf({ pid, report }: Instance): number {
+  return pid ? (residentBytes(pid) ?? (Number(report?.memory) || 0)) : 0;
+}
+
+function checkMemory(instance: Instance): void {
+  const { maxMemory } = instance.entry.manifest.supervision;
+  const used = maxMemory ? memoryOf(instance) : 0;
+  if (maxMemory && used > maxMemory)
+    instance.kill(`used ${formatSize(used)} of memory, more than its maxMemory of ${formatSize(maxMemory)}`);
+}
