@@ -22,6 +22,9 @@ import type { Children } from "./supervisor/children.js";
 import { type HostPlugins, Roster } from "./supervisor/roster.js";
 import { Supervisor } from "./supervisor/supervisor.js";
 
+/** How long a shutdown waits for a broker that is away. */
+const BROKER_PATIENCE = 3000;
+
 /** The parts of a running kernel. Each file in `control/` exports `register(core)`, and builds on these. */
 export class Core {
   readonly paths: ProjectPaths;
@@ -107,7 +110,21 @@ export class Core {
 
   async shutDown(): Promise<void> {
     this.#stopping.abort();
+    if (!(await this.#brokerAnswers())) {
+      this.log.logger.warn(
+        "The broker does not answer, so the plugins are killed. Their unfinished events stay stored.",
+      );
+      await this.link.close(0);
+      this.broker.embedded?.replace();
+    }
     await this.supervisor.shutDown();
     this.#stopped.abort();
+  }
+
+  async #brokerAnswers(): Promise<boolean> {
+    for (const deadline = Date.now() + BROKER_PATIENCE; Date.now() < deadline; await pause(50)) {
+      if (await this.link.flush(deadline - Date.now())) return true;
+    }
+    return false;
   }
 }

@@ -106,6 +106,15 @@ export interface PublicationRule {
   validator?: string;
 }
 
+/** The answer to `$service`: what a plugin that speaks HTTP needs to check requests and to call back. */
+export interface ServiceAccess {
+  /** A Standard Webhooks secret. */
+  secret: string;
+  token: string;
+  /** The gateway's address, if one runs. */
+  url?: string;
+}
+
 export type Counters = Omit<PluginMetrics, "id" | "restarts" | "backlog" | "memory">;
 
 /** A heartbeat, and the answer to `$report`. */

@@ -96,8 +96,13 @@ export class Client implements CallMeans {
     });
   }
 
+  /** For the protocol's requests, which are all safe to repeat. */
   askKernel<Result>(key: string, input?: unknown, timeout?: number): Promise<Result> {
-    return this.send(key, input, scopeOf(undefined), { target: this.link.kernel, timeout }) as Promise<Result>;
+    return this.send(key, input, scopeOf(undefined), {
+      target: this.link.kernel,
+      timeout,
+      idempotent: true,
+    }) as Promise<Result>;
   }
 
   publish(

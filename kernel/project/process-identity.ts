@@ -29,6 +29,12 @@ export function residentBytes(pid: number): number | undefined {
   return kilobytes === undefined ? undefined : Number(kilobytes) * 1024;
 }
 
+/** The processes below this one, where `/proc` lists them. */
+export function descendantsOf(pid: number): number[] {
+  const children = (readProc(`${pid}/task/${pid}/children`) ?? "").split(" ").filter(Boolean).map(Number);
+  return children.flatMap((child) => [child, ...descendantsOf(child)]);
+}
+
 function readStat(pid: number): { state: string | undefined; startedAt: string } | undefined {
   const text = readProc(`${pid}/stat`);
   if (!text) return undefined;

@@ -4,7 +4,7 @@ import { formatDuration, formatSize } from "../../proto/quantities.js";
 import { parseSender } from "../../proto/subjects.js";
 import { pause } from "../../sdk/link/waiting.js";
 import type { Core } from "../core.js";
-import { residentBytes } from "../project/process-identity.js";
+import { descendantsOf, residentBytes } from "../project/process-identity.js";
 import type { Instance } from "./instance.js";
 
 const TICK = 500;
@@ -23,6 +23,12 @@ export async function runWatchdog(core: Core): Promise<void> {
     if (instance?.entry.id !== sender.plugin) return;
     instance.report = parseOr<Report | null>(message.string(), null) ?? instance.report;
     if (instance.silence) instance.silence = 0;
+  });
+
+  link.onChange(() => {
+    if (core.stopping.aborted) return;
+    if (link.connected) core.log.logger.info("The connection to the broker is back.");
+    else core.log.logger.warn("The connection to the broker is lost. Calls and events wait for it.");
   });
 
   for (let brokerSilence = 0; !stopped.aborted; await pause(TICK, stopped)) {
@@ -46,8 +52,14 @@ export async function runWatchdog(core: Core): Promise<void> {
   }
 }
 
-export function memoryOf({ pid, report }: Instance): number {
-  return pid ? (residentBytes(pid) ?? (Number(report?.memory) || 0)) : 0;
+/** With a `command`, the program's memory counts too. */
+export function memoryOf({ pid, report, entry }: Instance): number {
+  if (!pid) return 0;
+  const own = residentBytes(pid) ?? (Number(report?.memory) || 0);
+  return (entry.manifest.command ? descendantsOf(pid) : []).reduce(
+    (sum, child) => sum + (residentBytes(child) ?? 0),
+    own,
+  );
 }
 
 function checkMemory(instance: Instance): void {

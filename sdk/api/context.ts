@@ -36,6 +36,8 @@ export interface Context extends Facilities {
   readonly caller: string;
   readonly requestId: string;
   readonly traceId: string;
+  /** The W3C header that carries the trace on into a request of your own. */
+  readonly traceparent: string;
   readonly locale: string | undefined;
   /** Milliseconds since the epoch, as `Date.now()` gives. */
   readonly deadline: number;

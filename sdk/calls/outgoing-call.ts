@@ -23,6 +23,8 @@ export interface SendOptions extends Pick<CallOptions, "timeout" | "signal" | "p
   target?: Address;
   /** Fails in place of waiting for a provider that is starting. */
   impatient?: boolean;
+  /** For a call with a `target`: it is safe to send again after a loss. */
+  idempotent?: boolean;
 }
 
 /** An `UNAVAILABLE` that arose on the way, unlike one that a handler threw. */
@@ -141,7 +143,7 @@ export class OutgoingCall implements Request {
   #refused(): void {
     if (this.options?.target && this.means.link.connected) {
       // After a broker restart the other side may be a moment later to reconnect.
-      if (++this.#refusals > 5) this.#fail(new Outage(notRunning(this.target)));
+      if (++this.#refusals > 20) this.#fail(new Outage(notRunning(this.target)));
       else this.#after(this.means.routes.nextChange(100));
     } else {
       this.#after(this.means.routes.nextChange(Math.min(5 * 2 ** this.#refusals++, 200)));
@@ -149,7 +151,7 @@ export class OutgoingCall implements Request {
   }
 
   #lost(): void {
-    if (this.#idempotent && ++this.#losses <= MAX_RETRIES_AFTER_LOSS) {
+    if ((this.#idempotent || this.options?.idempotent) && ++this.#losses <= MAX_RETRIES_AFTER_LOSS) {
       this.#dispatch(Date.now());
       return;
     }

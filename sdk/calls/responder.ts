@@ -106,6 +106,7 @@ export class Responder {
         "result",
         key,
       );
+      work.throwIfAborted();
       this.service.checkOutput?.(output, work);
       if (work.held) await work.commit();
       this.#outbox.add(peer.replyTo, { id, output }, output.length);

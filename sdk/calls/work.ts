@@ -53,9 +53,13 @@ export class Work implements Parent {
     this.abort(new CapabilityError("DEADLINE_EXCEEDED", `The deadline of ${this.key} has passed.`));
   }
 
+  throwIfAborted(): void {
+    if (this.#reason) throw this.#reason;
+  }
+
   /** Stores the held events, unless the handler was given up on first. */
   async commit(): Promise<void> {
-    if (this.#reason) throw this.#reason;
+    this.throwIfAborted();
     const held = this.held ?? [];
     this.end();
     await Promise.all(held.map((publish) => publish()));

@@ -26,9 +26,12 @@ export function attempt(handler: () => unknown, work: Work, timeout: number, don
     const message = `The handler did not finish within its timeout of ${formatDuration(timeout)}.`;
     return { kind: "timeout", failure: { code: "DEADLINE_EXCEEDED", message } };
   };
-  const fail = (error: unknown): void => finish(Date.now() >= work.deadline ? timedOut() : classify(error));
+  const fail = (error: unknown): void =>
+    finish(work.aborted || Date.now() >= work.deadline ? timedOut() : classify(error));
   const succeed = (): void => {
-    if (work.held && !finished) work.commit().then(() => finish(), fail);
+    // A handler that returns because its signal told it to has not done its work.
+    if (work.aborted) fail(work.signal.reason);
+    else if (work.held && !finished) work.commit().then(() => finish(), fail);
     else finish();
   };
   const timer = setTimeout(() => finish(timedOut()), Math.min(timeout, MAX_TIMER));

@@ -1,3 +1,4 @@
+import { CapabilityError } from "../../proto/errors.js";
 import { matches } from "../../proto/keys.js";
 import type { PublicationRule } from "../../proto/lifecycle.js";
 import { loadValidator, type Validator } from "../link/validators.js";
@@ -33,7 +34,7 @@ export class PublicationRules {
       });
       fetch.catch(() => this.invalidate());
       // Older rules serve while the kernel is slow, because it is not on the data path.
-      const wait = this.#rules ? settlesWithin(fetch, 1000).then(() => {}) : fetch;
+      const wait = this.#rules ? settlesWithin(fetch, 1000).then(() => {}) : fetch.catch(refuse);
       const finish = (): void => {
         this.#loading = undefined;
       };
@@ -59,4 +60,9 @@ export class PublicationRules {
     }
     return rule;
   }
+}
+
+function refuse(cause: unknown): never {
+  const message = 'The event was not stored, because the kernel cannot be reached. See "kernel status".';
+  throw new CapabilityError("UNAVAILABLE", message, { cause });
 }

@@ -139,9 +139,9 @@ export class Link {
     await this.flush(1000);
   }
 
-  /** Safe to repeat. */
-  async close(): Promise<void> {
-    await this.flush(1000);
+  /** Waits up to the timeout for what was sent to arrive. Safe to repeat. */
+  async close(timeout = 1000): Promise<void> {
+    await this.flush(timeout);
     this.#setConnected(false);
     await this.nats.close();
   }

@@ -5,6 +5,7 @@ import type { InterceptorContext } from "../api/definition.js";
 import type { Untyped } from "../api/registry.js";
 import type { Store } from "../api/store.js";
 import type { Work } from "../calls/work.js";
+import { randomHex } from "../link/scope.js";
 import type { Facilities } from "./facilities.js";
 import { createLogger } from "./logger.js";
 
@@ -51,6 +52,13 @@ export class HandlerContext implements EventContext, InterceptorContext {
 
   get traceId(): string {
     return this.#work.context.traceId ?? "";
+  }
+
+  get traceparent(): string {
+    const { traceId, spanId, unsampled } = this.#work.context;
+    const header = `00-${traceId}-${spanId || randomHex(8)}-${unsampled ? "00" : "01"}`;
+    // The ids come from another process, and a plain JSON event has none.
+    return /^00-[\da-f]{32}-[\da-f]{16}-0.$/.test(header) ? header : `00-${randomHex(16)}-${randomHex(8)}-01`;
   }
 
   get locale(): string | undefined {

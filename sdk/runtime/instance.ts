@@ -34,6 +34,7 @@ export class Instance {
   #definition: PluginDefinition = {};
   #deliveries: Promise<Deliveries> | undefined;
   #welcomed: Promise<void> | undefined;
+  #flushSpans: (() => Promise<unknown>) | undefined;
   #started = false;
 
   /** Joins the bus. Rejects if the broker or the kernel refuses. */
@@ -78,20 +79,28 @@ export class Instance {
     this.#reporter.close();
     await this.#pause(0);
     await this.#responder.close();
-    await this.client.flush(500);
+    await Promise.all([this.client.flush(500), this.#flushSpans?.()]);
     await this.client.link.close();
   }
 
   async #init(round: number): Promise<{ again: boolean }> {
     await this.#welcomed;
     if (round === 1) {
-      this.#definition = await this.#logged(() => this.habitat.load());
+      this.#definition = await this.#logged(() => this.#load());
       const faults = disagreements(this.#definition, this.boot.manifest, this.boot.file);
       if (faults.length > 0) throw new CapabilityError("INVALID_PLUGIN", faults.join(" "));
-      this.#service.handlers = await bindHandlers(this.#definition, this.#facilities);
+      const handlers = await bindHandlers(this.#definition, this.#facilities);
+      if (this.boot.otlpEndpoint)
+        this.#flushSpans = (await import("../features/tracing.js")).traceHandlers(handlers, this.#facilities);
+      this.#service.handlers = handlers;
     }
     const result = await this.#logged(() => this.#definition.init?.(this.#facilities.plugin, { round }));
     return { again: result?.again === true };
+  }
+
+  async #load(): Promise<PluginDefinition> {
+    const { service, command } = this.boot.manifest;
+    return service || command ? (await import("../services/bridge.js")).bridge(this.#facilities) : this.habitat.load();
   }
 
   async #start(): Promise<Report> {
