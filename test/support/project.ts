@@ -1,10 +1,11 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import { afterAll, onTestFinished } from "vitest";
 import { stringify } from "yaml";
+import { isRunning } from "../../kernel/project/process-identity.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = join(ROOT, "dist/kernel/cli/main.js");
@@ -55,11 +56,27 @@ export function writeFiles(dir, files) {
   }
 }
 
-/** The files of a plugin in `plugins/<id>/`. `definition` is the source of its object; `sdk` and `fs` are in scope. */
+const RECORDER = `const record = (fields) => fs.appendFileSync("../../records.jsonl", JSON.stringify({ plugin: process.env.BUSBAR_PLUGIN, pid: process.pid, at: Date.now(), ...fields }) + "\\n");`;
+
+/** What a project's plugins have passed to `record`, in order; with an id, only that plugin's. */
+export function records(dir, id = undefined) {
+  const file = join(dir, "records.jsonl");
+  const lines = existsSync(file) ? readFileSync(file, "utf8").split("\n").slice(0, -1) : [];
+  return lines.map((line) => JSON.parse(line)).filter((each) => id === undefined || each.plugin === id);
+}
+
+export function isAlive(pid) {
+  return isRunning({ pid });
+}
+
+/**
+ * The files of a plugin in `plugins/<id>/`. `definition` is the source of its object, with `sdk`, `fs` and
+ * `record(fields)` in scope.
+ */
 export function plugin(id, manifest = {}, definition = "{}", folder = `plugins/${id}`) {
   return {
     [`${folder}/plugin.yaml`]: { id, version: "1.0.0", ...manifest },
-    [`${folder}/index.ts`]: `import * as sdk from "busbar/sdk";\nimport * as fs from "node:fs";\nexport default sdk.definePlugin(${definition});\n`,
+    [`${folder}/index.ts`]: `import * as sdk from "busbar/sdk";\nimport * as fs from "node:fs"; ${RECORDER}\nexport default sdk.definePlugin(${definition});\n`,
   };
 }
 
@@ -76,7 +93,13 @@ export function startProject(files, options = {}) {
 /** Runs `kernel start` in a project, with HTTP off unless `http` is given, and waits until it is ready. */
 export async function startKernel(dir, { http = "off", args = [], env = {}, ready = true, detached = false } = {}) {
   const { connect } = await import("busbar");
-  const child = cli(dir, ["start", "--http", String(http), ...args], { env, detached, buffer: false, stdin: "ignore" });
+  const child = cli(dir, ["start", "--http", String(http), ...args], {
+    env,
+    detached,
+    buffer: false,
+    stdin: "ignore",
+    forceKillAfterDelay: 60_000,
+  });
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.on("data", (chunk) => {
@@ -116,6 +139,17 @@ export async function startKernel(dir, { http = "off", args = [], env = {}, read
         const current = await pluginStatus(id);
         return current?.state === state && current;
       }),
+    records: (id = undefined) => records(dir, id),
+    /** Waits until the plugin has made at least this many records, and returns them. */
+    recorded: (id, count) => until(() => records(dir, id).length >= count && records(dir, id)),
+    /** Waits until the plugin has at least this many dead letters, and returns them. */
+    deadLetters: (id, count) =>
+      until(async () => {
+        const { letters } = await bus.call("kernel.dlq.list", { plugin: id });
+        return letters.length >= count && letters;
+      }),
+    /** Waits until no event waits for the plugin. */
+    drained: (id) => until(async () => (await pluginStatus(id)).backlog === 0),
     /** All that the kernel has printed. */
     output: () => output,
     cli: (...words) => cli(dir, words),
