@@ -20,8 +20,15 @@ export function shapeCheck(loadSchema: () => SchemaObject): (document: Document)
       );
     }
     if (validate(document.value)) return [];
-    const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== "propertyNames");
-    return [...new Set(errors.map((error) => explain(error, document)))];
+    const errors = validate.errors ?? [];
+    const badKeys = errors.filter(({ keyword }) => keyword === "propertyNames");
+    // Behind a $ref, an error does not say that it is about a key. Only the error that wraps it does.
+    const keyOf = ({ instancePath, data }: ErrorObject): string | undefined =>
+      badKeys.find((bad) => bad.instancePath === instancePath && bad.params.propertyName === data)?.params.propertyName;
+    const messages = errors
+      .filter((error) => !badKeys.includes(error))
+      .map((error) => explain({ ...error, propertyName: keyOf(error) }, document));
+    return [...new Set(messages)];
   };
 }
 

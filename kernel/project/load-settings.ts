@@ -130,7 +130,7 @@ function checkNames(file: SettingsFile): void {
 
 /** An entry is a public key, or the file that holds one. Messages never quote it, in case it is a private key. */
 function readTrustedKey(entry: string, index: number, file: SettingsFile, dir: string): string {
-  const key = (existsSync(resolve(dir, entry)) ? readText(resolve(dir, entry), entry) : entry).trim();
+  const key = (entry && existsSync(resolve(dir, entry)) ? readText(resolve(dir, entry), entry) : entry).trim();
   if (PUBLIC_KEY.test(key)) return key;
   const complaint = "must be a public key (ed25519:...) or the path of a .pub file. kernel keygen makes both.";
   throw new Error(fieldProblem(file, ["trustedKeys", index], complaint));
