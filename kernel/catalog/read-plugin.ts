@@ -47,6 +47,14 @@ export function readPlugin(
   return { ...entry, id: isUsableId(id) ? id : entry.id, manifest, problems };
 }
 
+/** The entry of a plugin that could not be read as far as its manifest. */
+export function brokenEntry(
+  place: Pick<CatalogEntry, "id" | "dir" | "file" | "origin">,
+  problem: string,
+): CatalogEntry {
+  return { ...place, manifest: undefined, problems: [problem] };
+}
+
 export function hasManifest(dir: string): boolean {
   return MANIFEST_NAMES.some((name) => existsSync(join(dir, name)));
 }
