@@ -1,0 +1,1 @@
+export { type PluginUnderTest, type TestOptions, testPlugin } from "./test-plugin.js";
