@@ -19,6 +19,8 @@ export interface ReadOptions {
 
 const END_OF_BATCH = 204;
 const NO_MESSAGE = 404;
+const EXPIRED = 408;
+const LIMIT_REACHED = 409;
 
 /** One page of a stream, read without a consumer, so that nothing about the stream changes. Empty at the end. */
 export async function readStored(
@@ -37,9 +39,17 @@ export async function readStored(
 }
 
 /** Takes up to `limit` messages from a consumer, waiting no longer than `wait` milliseconds. Acknowledge each on its `reply`. */
-export function pull(link: Link, stream: string, consumer: string, limit: number, wait: number): Promise<Message[]> {
-  const request = { batch: limit, expires: wait * 1e6, no_wait: true };
-  return collect(link, `$JS.API.CONSUMER.MSG.NEXT.${stream}.${consumer}`, request, limit, [NO_MESSAGE, 408], wait);
+export function pull(
+  link: Link,
+  stream: string,
+  consumer: string,
+  limit: number,
+  wait: number,
+  maxBytes?: number,
+): Promise<Message[]> {
+  const request = { batch: limit, expires: wait * 1e6, no_wait: true, max_bytes: maxBytes };
+  const endings = [NO_MESSAGE, EXPIRED, ...(maxBytes ? [LIMIT_REACHED] : [])];
+  return collect(link, `$JS.API.CONSUMER.MSG.NEXT.${stream}.${consumer}`, request, limit, endings, wait);
 }
 
 /** Gathers the answers to one request, up to a count or a status that ends it. */
@@ -55,6 +65,7 @@ function collect(
     const messages: Message[] = [];
     const finish = (fault?: string): void => {
       clearTimeout(timer);
+      stopWatching();
       if (!link.closed) subscription.unsubscribe();
       if (fault) reject(new CapabilityError("UNAVAILABLE", `The broker ${fault}.`));
       else resolve(messages);
@@ -67,6 +78,7 @@ function collect(
       else if (messages.push(message) >= count) finish();
     });
     const timer = setTimeout(finish, link.connected ? wait + 10_000 : 0, "did not answer in time");
+    const stopWatching = link.onChange(() => link.connected || finish("went away"));
     link.send(subject, JSON.stringify(request), { reply: inbox });
   });
 }

@@ -132,7 +132,7 @@ test.concurrent("a handler can reject for good or name its delay, and a huge err
   await kernel.drained("choosy");
   const letters = await kernel.deadLetters("choosy", 1);
   expect(letters[0]).toMatchObject({ reason: "rejected", attempts: 1, event: { key: "choosy.reject" } });
-  const [huge] = (await kernel.bus.call("kernel.dlq.list", { key: "choosy.huge" })).letters;
+  const [huge] = await kernel.json("dlq", "list", "--key", "choosy.huge");
   expect(huge.event.payload).toHaveLength(2 ** 20 - 2);
   expect(
     kernel
