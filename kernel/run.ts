@@ -46,7 +46,7 @@ export async function runKernel(
     const broker = await Broker.open(settings, children, log.logger);
     undo.push(() => broker.close());
     const core = new Core(settings, log, children, broker, hostPlugins);
-    const [entries, modules] = await Promise.all([core.roster.discover(), loadControls(), core.open()]);
+    const [modules] = await Promise.all([loadControls(), core.open()]);
     const responder = new Responder(core.link, core.controls);
     undo.push(async () => {
       await core.shutDown();
@@ -56,7 +56,7 @@ export async function runKernel(
     });
     for (const module of modules) await module.register(core);
     void runWatchdog(core);
-    await core.roster.open(entries);
+    await core.roster.open(await core.roster.discover());
 
     const connection: HostConnection = {
       broker: broker.hostAccess(),

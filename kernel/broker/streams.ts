@@ -88,6 +88,19 @@ export class Streams {
     });
   }
 
+  /** The object store of installed plugins, in JetStream's own layout. Returns its name. */
+  async ensureArchives(): Promise<string> {
+    const bucket = `${this.link.subjects.namespace}_archives`;
+    await this.#ensure({
+      name: `OBJ_${bucket}`,
+      subjects: [`$O.${bucket}.C.>`, `$O.${bucket}.M.>`],
+      discard: "new",
+      allow_direct: true,
+      allow_rollup_hdrs: true,
+    });
+    return bucket;
+  }
+
   async deleteBucket(owner: string): Promise<void> {
     await jetStreamIfFound(this.link, `STREAM.DELETE.KV_${this.link.subjects.storeBucket(owner)}`);
   }

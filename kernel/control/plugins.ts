@@ -1,5 +1,6 @@
 import type { CatalogItem } from "../../proto/control.js";
 import { CapabilityError } from "../../proto/errors.js";
+import { rolloutOf } from "../catalog/install/rollout.js";
 import { fields } from "../controls.js";
 import type { Core } from "../core.js";
 import type { Standing } from "../supervisor/plugin-state.js";
@@ -58,11 +59,12 @@ export function register(core: Core): void {
 
 async function startFromDisk(core: Core, id: string): Promise<Standing> {
   const { roster, supervisor } = core;
+  await rolloutOf(core).finished(id);
   const [entry, double] = (await roster.discover()).filter((each) => each.id === id);
   if (!entry)
     throw new CapabilityError(
       "NOT_FOUND",
-      `${roster.find(id).resolution.entry.file} is gone. Put it back, or restart the kernel.`,
+      `${roster.find(id).resolution.entry.file} is gone. Put it back, or run "kernel plugin uninstall ${id}".`,
     );
   if (double)
     throw new CapabilityError("CONFLICT", `${entry.file} and ${double.file} both have the id ${id}. Remove one.`);

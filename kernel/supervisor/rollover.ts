@@ -1,9 +1,9 @@
-import { CapabilityError } from "../../proto/errors.js";
+import { CapabilityError, messageOf } from "../../proto/errors.js";
 import type { Resolution } from "../catalog/entry.js";
 import type { Core } from "../core.js";
 import { GATEWAY } from "./built-ins.js";
 import { Deployment } from "./deployment.js";
-import type { Runnable } from "./preparation.js";
+import { prepare, type Runnable } from "./preparation.js";
 import { sentence } from "./slot.js";
 import type { Supervised } from "./supervisor.js";
 
@@ -25,7 +25,10 @@ export async function rollOver(core: Core, plugin: Supervised, next: Resolution,
 
   // Two of these must never run at once: the gateway for its port, and a singleton by its word. Calls wait meanwhile.
   const isExclusive = entry.manifest.singleton || old.entry.manifest.singleton || entry.id === GATEWAY;
-  if (isExclusive) await old.stop();
+  if (isExclusive) {
+    await prepare(entry, core.settings).catch((error: unknown) => Promise.reject(refuse(sentence(messageOf(error)))));
+    await old.stop();
+  }
 
   const candidate = new Deployment(core, entry, next, true);
   const failure = () => candidate.slots.find(({ phase }) => phase === "failed")?.fault;

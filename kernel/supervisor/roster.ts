@@ -21,6 +21,8 @@ export type HostPlugins = () => Promise<{ folders: string[]; entries: CatalogEnt
 export class Roster {
   #entries: CatalogEntry[] = [];
   readonly #turns = new Turns();
+  /** Until then, nothing may be deployed or removed. */
+  isOpen = false;
 
   constructor(
     private readonly core: Core,
@@ -32,13 +34,13 @@ export class Roster {
     return this.#entries;
   }
 
-  /** Reads the project's plugins from disk again, and changes nothing. */
-  async discover(): Promise<CatalogEntry[]> {
+  /** Reads the project's plugins from disk again, and changes nothing. `installed` stands in for the install store. */
+  async discover(installed?: CatalogEntry[]): Promise<CatalogEntry[]> {
     const { settings } = this.core;
     const { folders, entries } = await this.hostPlugins();
-    const found = (await discover({ ...settings, plugins: [...settings.plugins, ...folders] }, entries)).filter(
-      ({ dir }) => !isBuiltInFolder(dir),
-    );
+    const found = (
+      await discover({ ...settings, plugins: [...settings.plugins, ...folders] }, entries, installed)
+    ).filter(({ dir }) => !isBuiltInFolder(dir));
     return [...found, ...builtInsFor(settings, found)];
   }
 
@@ -49,6 +51,7 @@ export class Roster {
     const wanted = this.#resolve(entries).flatMap(({ entry }) => (!entry.disabled && entry.manifest) || []);
     await Promise.all(wanted.map((manifest) => subscriptions.ensure(manifest)));
     this.reconsider();
+    this.isOpen = true;
     for (const { id } of entries) this.#inBackground(id);
     state.onChange((key) => {
       if (key.startsWith(ENABLED)) this.#inBackground(key.slice(ENABLED.length));

@@ -40,14 +40,14 @@ export function overLimit(limit: string): Error {
   );
 }
 
-/** Writes the files into a folder that has none of them yet, and syncs each to disk. */
-export async function writePluginFiles(files: PluginFiles, dir: string): Promise<void> {
+/** Writes the files into a folder that has none of them yet, and by default syncs each to disk. */
+export async function writePluginFiles(files: PluginFiles, dir: string, { flush } = { flush: true }): Promise<void> {
   await mkdir(dir, { recursive: true });
   const queue = files.entries();
   const writers = Array.from({ length: 8 }, async () => {
     for (const [path, { data, executable }] of queue) {
       await mkdir(dirname(join(dir, path)), { recursive: true });
-      await writeFile(join(dir, path), data, { flag: "wx", mode: executable ? 0o755 : 0o644, flush: true });
+      await writeFile(join(dir, path), data, { flag: "wx", mode: executable ? 0o755 : 0o644, flush });
     }
   });
   // The caller removes the folder after a failure, so no writer may still be at work then.

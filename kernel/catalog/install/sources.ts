@@ -51,7 +51,7 @@ export async function fetchSource(source: string, projectDir: string, checksum?:
   return existsSync(join(source, SIGNATURE_FILE)) ? readFolder(source) : shippedFiles(source);
 }
 
-function readChecked(bytes: Buffer, checksum: string | undefined): Promise<PluginFiles> {
+export function readChecked(bytes: Buffer, checksum: string | undefined): Promise<PluginFiles> {
   if (checksum === undefined || sha256(bytes) === checksum.toLowerCase()) return readArchive(bytes);
   throw new Error(
     `Its SHA-256 is ${sha256(bytes)}, not ${checksum}. Check the checksum, and where the archive came from.`,

@@ -11,6 +11,8 @@ import { type PluginFiles, sha256, sortedFiles } from "../archive/plugin-files.j
 import { writeTgz } from "../archive/write-archive.js";
 import type { CatalogEntry } from "../entry.js";
 import { readPlugin } from "../read-plugin.js";
+import { makeDataFolder } from "./scratch.js";
+import { displaySource } from "./sources.js";
 import { pluginDirIn, readUnpacked, unpack } from "./unpacked.js";
 
 /** One stored version of a plugin. Its files never change. */
@@ -73,30 +75,31 @@ export class InstallStore {
     return { ...readPlugin(pluginDirIn(this.#home(release)), this.#projectDir, "installed"), id: release.id };
   }
 
-  /**
-   * Stores a release without making it current. Rejects a plugin that has problems of its own, or for which `approve`
-   * throws; both are asked before npm runs. Messages name the plugin's folder `shownAs`. Safe to repeat.
-   */
-  async import(
-    files: PluginFiles,
-    origin: Pick<Release, "source" | "sha256">,
-    { shownAs = origin.source, approve }: { shownAs?: string; approve?: (entry: CatalogEntry) => void } = {},
-  ): Promise<Release> {
+  /** Stores a release without making it current. Rejects one that has problems, before npm runs. Safe to repeat. */
+  async import(files: PluginFiles, origin: Pick<Release, "source" | "sha256">): Promise<Release> {
     const digest = sha256(
       JSON.stringify(sortedFiles(files).map(([path, file]) => [path, sha256(file.data), file.executable])),
     );
     let release: Release | undefined;
     await unpack(files, this.#projectDir, (dir) => {
-      const entry = readPlugin(dir, this.#projectDir, "installed", shownAs);
+      const entry = readPlugin(dir, this.#projectDir, "installed", displaySource(origin.source));
       if (entry.problems.length > 0) throw new Error(entry.problems.join("\n"));
-      approve?.(entry);
       release = { id: entry.id, version: (entry.manifest as Manifest).version, digest, ...origin };
       return this.#home(release);
     });
     return release as Release;
   }
 
-  /** The release as a `.tgz`, signature included, which `readArchive` and `import` turn into the same release. */
+  has(release: Release): boolean {
+    return existsSync(this.#home(release));
+  }
+
+  /** Stores the files of a release that another node has imported. Safe to repeat. */
+  async restore(release: Release, files: PluginFiles): Promise<void> {
+    await unpack(files, this.#projectDir, () => this.#home(release));
+  }
+
+  /** The release as a `.tgz`, signature included, for `readArchive` and `restore`. */
   async export(release: Release): Promise<Buffer> {
     return writeTgz(await readUnpacked(this.#home(release)));
   }
@@ -105,7 +108,9 @@ export class InstallStore {
   async activate(id: string, installation: Installation): Promise<void> {
     const path = join(this.#root, id, STATE_FILE);
     if (!installation.current && !installation.previous) return rm(path, { force: true });
-    await writeFile(`${path}.new`, JSON.stringify({ format: STORAGE_FORMAT, ...installation }), {
+    const { current, previous } = installation;
+    await makeDataFolder(this.#projectDir, join(this.#root, id));
+    await writeFile(`${path}.new`, JSON.stringify({ format: STORAGE_FORMAT, current, previous }), {
       mode: 0o600,
       flush: true,
     });
