@@ -17,11 +17,7 @@ interface Receipt {
  * a running version keeps its module when the source changes. Throws an error with the file and line of a mistake.
  */
 export async function compile(main: string, cache: string, projectDir: string): Promise<string> {
-  const receiptFile = join(cache, `${digest(`${main}\n${RUNTIME}\n${cache}`)}.json`);
-  const receipt = parseOr<Receipt | undefined>(
-    existsSync(receiptFile) ? readFileSync(receiptFile, "utf8") : "",
-    undefined,
-  );
+  const receipt = readReceipt(main, cache);
   const isFresh = receipt && Object.entries(receipt.stamps).every(([file, stamp]) => stampOf(file) === stamp);
   if (isFresh && existsSync(receipt.module)) return receipt.module;
 
@@ -35,8 +31,22 @@ export async function compile(main: string, cache: string, projectDir: string): 
   const stamp = (file: string): string =>
     (statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? 0) >= startedAt - 10 ? "changed" : stampOf(file);
   const stamps = Object.fromEntries([...inputs, join(RUNTIME, "sdk.js")].map((file) => [file, stamp(file)]));
-  writeWhole(receiptFile, JSON.stringify({ module, stamps } satisfies Receipt));
+  writeWhole(receiptFile(main, cache), JSON.stringify({ module, stamps } satisfies Receipt));
   return module;
+}
+
+/** The files that went into the latest module that `compile` made of this entry file. */
+export function compiledFrom(main: string, cache: string): string[] {
+  return Object.keys(readReceipt(main, cache)?.stamps ?? {});
+}
+
+function readReceipt(main: string, cache: string): Receipt | undefined {
+  const file = receiptFile(main, cache);
+  return parseOr<Receipt | undefined>(existsSync(file) ? readFileSync(file, "utf8") : "", undefined);
+}
+
+function receiptFile(main: string, cache: string): string {
+  return join(cache, `${digest(`${main}\n${RUNTIME}\n${cache}`)}.json`);
 }
 
 function stampOf(file: string): string {
