@@ -13,10 +13,11 @@ export interface GraphNode {
   problems: string[];
 }
 
+/** Busbar's own plugins are left out, unless another depends on them. */
 export function buildGraph(resolutions: Resolution[]): GraphNode[] {
   const ids = resolutions.map(({ entry }) => entry.id);
   const virtual = resolutions.flatMap(({ entry }) => Object.keys(entry.manifest?.provides ?? {}));
-  return resolutions.map(({ entry: { id, manifest, disabled }, problems, requires, after }) => {
+  const nodes = resolutions.map(({ entry: { id, manifest, disabled }, problems, requires, after }) => {
     // The resolver drops links that are missing, out of range or in a cycle, which are the ones worth seeing.
     const declared = Object.keys(manifest ? requiredRanges(manifest) : {}).filter((name) => !virtual.includes(name));
     const required = [...new Set([...requires, ...declared])].sort();
@@ -31,6 +32,13 @@ export function buildGraph(resolutions: Resolution[]): GraphNode[] {
       problems,
     };
   });
+  const own = nodes.filter((_, index) => resolutions[index]?.entry.origin !== "built-in");
+  const shown = new Set(own.map(({ id }) => id));
+  for (const id of shown) {
+    const { requires = [], optional = [] } = nodes.find((node) => node.id === id) ?? {};
+    for (const link of [...requires, ...optional]) shown.add(link);
+  }
+  return nodes.filter(({ id }) => shown.has(id));
 }
 
 /** Each plugin above what it depends on. A plugin's dependencies are drawn once, so the size stays linear. */

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { hasCode, messageOf } from "../../proto/errors.js";
 import type { CatalogEntry } from "../catalog/entry.js";
+import { pickEntry } from "../catalog/pick-entry.js";
 import type { Core } from "../core.js";
 import { compiledFrom, RUNTIME } from "../supervisor/compile.js";
 import { type Interest, Saves } from "./saves.js";
@@ -58,13 +59,13 @@ class Reloader {
       log.logger.info({ plugin: id }, "Its files are gone. Its events wait for its return.");
       roster.remove(id, { backlog: "keep" }).catch((error: unknown) => this.complain(messageOf(error)));
     }
-    for (const entry of found.filter(isWatched)) {
-      const [known, double] = roster.entries.filter(({ id }) => id === entry.id);
-      const rival = found.find((other) => other !== entry && other.id === entry.id);
-      const isCurrent = known?.dir === entry.dir && known.disabled === entry.disabled && !double;
-      if (known?.origin === "installed" || (isCurrent && !places.has(entry.dir))) continue;
-      if (rival) this.complain(`${entry.file} and ${rival.file} both have the id ${entry.id}. Remove one.`);
-      else void this.#deploy(entry);
+    for (const id of new Set(found.filter(isWatched).map((entry) => entry.id))) {
+      try {
+        const entry = pickEntry(found, id) as CatalogEntry;
+        if (places.has(entry.dir) ? !this.#isInstalled(id) : this.#isStale(entry)) void this.#deploy(entry);
+      } catch (error) {
+        this.complain(messageOf(error));
+      }
     }
   }
 
@@ -91,6 +92,19 @@ class Reloader {
       this.#refused.delete(other);
       void this.#deploy(theirs);
     }
+  }
+
+  #isInstalled(id: string): boolean {
+    return this.core.roster.entries.some((entry) => entry.id === id && entry.origin === "installed");
+  }
+
+  /** Whether the roster lacks it, or has it from another place, under another list or beside a copy that has gone. */
+  #isStale({ id, dir, disabled }: CatalogEntry): boolean {
+    const known = this.core.roster.entries.filter((entry) => entry.id === id);
+    const isCurrent =
+      known.some((entry) => entry.dir === dir && entry.disabled === disabled) &&
+      known.every((entry) => entry.dir === dir || entry.disabled);
+    return !isCurrent && !this.#isInstalled(id);
   }
 
   /** A manifest that is half typed may give no id, and its plugin is still the same one. */

@@ -45,13 +45,12 @@ import { testPlugin } from "busbar/testing";
 import { expect, onTestFinished, test } from "vitest";
 
 test("greets by name, and tells other plugins", { timeout: 60_000 }, async () => {
-  const kernel = await testPlugin(fileURLToPath(new URL(".", import.meta.url)));
-  onTestFinished(() => kernel.stop());
+  const plugin = await testPlugin(fileURLToPath(new URL(".", import.meta.url)));
+  onTestFinished(() => plugin.stop());
 
-  const greeted = kernel.waitForEvent("${id}.greeted");
-  expect(await kernel.call("${id}.greet", { name: "Ada" })).toEqual({ greeting: "Hello, Ada!" });
-  expect((await greeted).payload).toEqual({ name: "Ada" });
-  await expect(kernel.call("${id}.greet", {})).rejects.toMatchObject({ code: "INVALID_INPUT" });
+  expect(await plugin.call("${id}.greet", { name: "Ada" })).toEqual({ greeting: "Hello, Ada!" });
+  expect((await plugin.waitForEvent("${id}.greeted")).payload).toEqual({ name: "Ada" });
+  await expect(plugin.call("${id}.greet", {})).rejects.toMatchObject({ code: "INVALID_INPUT" });
 });
 `,
     "README.md": `# ${id}

@@ -1,6 +1,7 @@
 import type { CatalogItem } from "../../proto/control.js";
 import { CapabilityError } from "../../proto/errors.js";
 import { rolloutOf } from "../catalog/install/rollout.js";
+import { pickEntry } from "../catalog/pick-entry.js";
 import { fields } from "../controls.js";
 import type { Core } from "../core.js";
 import type { Standing } from "../supervisor/plugin-state.js";
@@ -60,14 +61,12 @@ export function register(core: Core): void {
 async function startFromDisk(core: Core, id: string): Promise<Standing> {
   const { roster, supervisor } = core;
   await rolloutOf(core).finished(id);
-  const [entry, double] = (await roster.discover()).filter((each) => each.id === id);
+  const entry = pickEntry(await roster.discover(), id);
   if (!entry)
     throw new CapabilityError(
       "NOT_FOUND",
       `${roster.find(id).resolution.entry.file} is gone. Put it back, or run "kernel plugin uninstall ${id}".`,
     );
-  if (double)
-    throw new CapabilityError("CONFLICT", `${entry.file} and ${double.file} both have the id ${id}. Remove one.`);
 
   const deployed = await roster.deploy(entry);
   const release = (each: string): void => {

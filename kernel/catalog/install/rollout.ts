@@ -6,6 +6,7 @@ import { removeDataFolder } from "../../supervisor/preparation.js";
 import { Turns } from "../../supervisor/turns.js";
 import { readArchive } from "../archive/read-archive.js";
 import type { CatalogEntry } from "../entry.js";
+import { pickEntry } from "../pick-entry.js";
 import { assertTrusted } from "../signature.js";
 import { withClusterTurn } from "./cluster-turn.js";
 import { SharedArchives } from "./shared-archives.js";
@@ -132,10 +133,7 @@ export class Rollout {
   /** What would run with this release installed or, with none, what a plugins folder or Busbar itself has. */
   async entryFor(id: string, release: Release | undefined): Promise<CatalogEntry | undefined> {
     if (release) await this.obtain(release);
-    const entries = await this.core.roster.discover(release ? [this.store.entry(release)] : []);
-    const [entry, double] = entries.filter((each) => each.id === id);
-    if (!entry || !double) return entry;
-    throw new CapabilityError("CONFLICT", `${entry.file} and ${double.file} both have the id ${id}. Remove one.`);
+    return pickEntry(await this.core.roster.discover(release ? [this.store.entry(release)] : []), id);
   }
 
   /** Fetches a release from the cluster, unless this node has it. */

@@ -1,6 +1,6 @@
-import greater from "semver/functions/gt.js";
 import { CapabilityError, messageOf } from "../../../proto/errors.js";
 import type { Core } from "../../core.js";
+import { isNewer } from "../ranges.js";
 import { type Candidate, type Change, examine, install, preview, UPLOAD } from "./install.js";
 import { rolloutOf } from "./rollout.js";
 import { displaySource, fetchSource, updateSource } from "./sources.js";
@@ -26,7 +26,7 @@ export async function outdated(core: Core): Promise<Outdated[]> {
     const item = { id: release.id, version: release.version, source: displaySource(release.source) };
     try {
       const { manifest } = await fetchLatest(core, release, undefined);
-      if (greater(manifest.version, release.version)) items.push({ ...item, latest: manifest.version, error: null });
+      if (isNewer(manifest.version, release.version)) items.push({ ...item, latest: manifest.version, error: null });
     } catch (error) {
       items.push({ ...item, latest: null, error: messageOf(error) });
     }
@@ -44,7 +44,7 @@ export async function update(core: Core, id: string, sha256: string | undefined)
   }
   const candidate = await fetchLatest(core, current, sha256);
   const { version } = candidate.manifest;
-  if (!greater(version, current.version)) {
+  if (!isNewer(version, current.version)) {
     const running = core.supervisor.plugins.get(id)?.resolution.entry.manifest;
     return preview(core, running ?? candidate.manifest);
   }

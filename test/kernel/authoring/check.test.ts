@@ -46,3 +46,9 @@ test("check warns of loose ends, and still passes", async () => {
     ),
   );
 });
+
+test("check knows the plugins that Busbar ships", async () => {
+  const dir = temporaryFolder(plugin("portal", { dependencies: ["gateway"] }));
+  expect((await cli(dir, ["check"])).exitCode).toBe(0);
+  expect((await cli(dir, ["graph"])).stdout).toMatch(/^portal 1.0.0\n└── gateway [\d.]+$/);
+});

@@ -3,7 +3,6 @@ import { cli, plugin, temporaryFolder } from "../../support/project.js";
 
 test("graph draws a tree or Mermaid, with what is optional, missing or in a cycle", async () => {
   const dir = temporaryFolder({
-    "kernel.yaml": { http: "off" },
     ...plugin("app", { dependencies: ["contacts", "mail"] }),
     ...plugin("calendar", { optionalDependencies: ["contacts"] }),
     ...plugin("contacts", { optionalDependencies: ["calendar"] }),
