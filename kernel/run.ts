@@ -59,7 +59,7 @@ export async function runKernel(
     await core.roster.open(await core.roster.discover());
 
     const connection: HostConnection = {
-      broker: broker.hostAccess(),
+      broker: broker.hostAccess,
       namespace: settings.namespace,
       kernel: core.link.self,
     };

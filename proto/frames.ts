@@ -21,8 +21,6 @@ export const MAX_PAYLOAD_BYTES = 2 ** 20;
 export const MAX_CONTEXT_BYTES = 32 * 1024;
 /** What a message needs beyond its payload: the context and, as a dead letter, its errors and history. */
 export const ENVELOPE_RESERVE_BYTES = 256 * 1024;
-/** The `max_payload` that lets every limit apply in full. */
-export const BROKER_MAX_PAYLOAD_BYTES = 4 * 2 ** 20;
 
 export const MAX_FRAME_ENVELOPES = 32;
 /** In UTF-16 units of content. An envelope that would pass it starts a new frame. */
@@ -41,6 +39,18 @@ export interface EventMessage {
   /** The id and time that a message which is not a frame gets. */
   id: string;
   time: number;
+}
+
+/** The tag of field 1, with which every frame of calls or replies starts, and none of the broker's JSON answers. */
+const LIST_MARK = 0x0a;
+
+/** May throw for garbage. */
+export function decodeCalls(data: Uint8Array): WireCall[] {
+  return data[0] === LIST_MARK ? CallFrame.decode(data).calls : [];
+}
+
+export function decodeReplies(data: Uint8Array): WireReply[] {
+  return data[0] === LIST_MARK ? ReplyFrame.decode(data).replies : [];
 }
 
 export function encodeEvents(events: WireEvent[]): Uint8Array {

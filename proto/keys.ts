@@ -36,15 +36,22 @@ export function matches(pattern: string, key: string): boolean {
 
 /** Whether some key matches both patterns. */
 export function overlaps(left: string, right: string): boolean {
+  return intersection(left, right) !== undefined;
+}
+
+/** The pattern of the keys that match both, if any do. */
+export function intersection(left: string, right: string): string | undefined {
   const ours = left.split(".");
   const theirs = right.split(".");
+  const shared: string[] = [];
   for (const [index, token] of ours.entries()) {
     const other = theirs[index];
-    if (other === undefined) return false;
-    if (token === ">" || other === ">") return true;
-    if (token !== other && token !== "*" && other !== "*") return false;
+    if (other === undefined) return undefined;
+    if (token === ">" || other === ">") return [...shared, ...(token === ">" ? theirs : ours).slice(index)].join(".");
+    if (token !== other && token !== "*" && other !== "*") return undefined;
+    shared.push(token === "*" ? other : token);
   }
-  return ours.length === theirs.length;
+  return ours.length === theirs.length ? shared.join(".") : undefined;
 }
 
 export function assertKey(key: unknown): asserts key is string {

@@ -72,6 +72,16 @@ export class Subjects {
     return `${this.namespace}.${audience}.${toToken(heading.workspace)}.${toToken(heading.source)}.${partition}.${heading.key}`;
   }
 
+  /** Where the broker repeats each event that it has stored, private ones apart. Its tokens are those of `event`. */
+  tail(workspace: string, pattern: string): string {
+    return `${this.namespace}.tail.${toToken(workspace)}.*.*.${pattern}`;
+  }
+
+  /** Where a kernel tells the others of its cluster what it runs. */
+  presence(node: string): string {
+    return `${this.namespace}.nodes.${node}`;
+  }
+
   /** Each plugin has its own, because whoever may write schedules to a stream may also empty it. */
   retryStream(plugin: string): string {
     return `${this.namespace}_retry_${toToken(plugin)}`;

@@ -155,9 +155,10 @@ export class Client implements CallMeans {
     assertPattern(pattern);
     if (options.workspace !== undefined) assertWorkspace(options.workspace);
     if (options.signal?.aborted) return;
-    const subject = this.link.subjects.event({ workspace: options.workspace ?? "*", source: "*", key: pattern }, "*");
+    const subject = this.link.subjects.tail(options.workspace ?? "*", pattern);
     const subscription = this.link.subscribe(subject, ({ subject, data, headers }) => {
-      const id = headers?.get("Nats-Msg-Id") ?? "";
+      if (!headers?.has("Nats-Sequence")) return;
+      const id = headers.get("Nats-Msg-Id");
       for (const event of decodeEvents({ data, heading: parseEvent(subject), id, time: Date.now() })) {
         listener(toBusEvent(event, parseOr(event.payload, event.payload)));
       }

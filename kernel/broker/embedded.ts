@@ -1,11 +1,10 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { messageOf } from "../../proto/errors.js";
-import { BROKER_MAX_PAYLOAD_BYTES } from "../../proto/frames.js";
 import { pause, settlesWithin } from "../../sdk/link/waiting.js";
 import { readLines } from "../logs/lines.js";
-import { projectPaths } from "../project/paths.js";
+import { PACKAGE_ROOT, projectPaths } from "../project/paths.js";
 import { identify, isRunning, type ProcessIdentity } from "../project/process-identity.js";
 import { readRunFile, writeRunFile } from "../project/run-files.js";
 import type { Child, Children } from "../supervisor/children.js";
@@ -16,8 +15,8 @@ export interface EmbeddedOptions {
   binary: string;
   children: Children;
   logger: Logger;
-  /** The part of the server's configuration that says who may connect. */
-  authorization: string;
+  /** Those that deploy/nats/busbar.conf asks for. */
+  variables: Record<string, string>;
 }
 
 const ANY_PORT = -1;
@@ -86,10 +85,10 @@ export class EmbeddedBroker {
   }
 
   #launch(port: number): Promise<void> {
-    const { dir, binary, children, logger, authorization } = this.options;
+    const { dir, binary, children, logger, variables } = this.options;
     const paths = projectPaths(dir);
     const file = join(paths.run, "nats.conf");
-    writeFileSync(file, configuration(port, authorization), { mode: 0o600 });
+    writeFileSync(file, configuration(port, variables), { mode: 0o600 });
     const child = children.spawn(binary, ["--config", file, "--store_dir", paths.broker], { cwd: paths.run, env: {} });
     this.#child = child;
     child.stdout.resume();
@@ -114,12 +113,13 @@ export class EmbeddedBroker {
 }
 
 /** Every write is synced, because NATS's own default of two minutes would lose accepted events in a power cut. */
-function configuration(port: number, authorization: string): string {
+function configuration(port: number, variables: Record<string, string>): string {
   return `listen: "127.0.0.1:${port}"
-max_payload: ${BROKER_MAX_PAYLOAD_BYTES}
 logtime: false
 # The limits that count are those of the streams.
 jetstream { sync_interval: always, max_file_store: 1000TB }
-${authorization}
-`;
+${Object.entries(variables)
+  .map(([name, value]) => `${name}: "${value}"`)
+  .join("\n")}
+${readFileSync(join(PACKAGE_ROOT, "deploy", "nats", "busbar.conf"), "utf8")}`;
 }

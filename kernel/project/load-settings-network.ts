@@ -56,6 +56,7 @@ export function readNats(
     nkeyFile: path(fields.nkeyFile),
     tls: tls && { caFile: path(tls.caFile), certFile: path(tls.certFile), keyFile: path(tls.keyFile) },
     issuerFile: path(fields.issuerFile),
+    issuerSeed: env.KERNEL_NATS_ISSUER_SEED || undefined,
     allowUnenforcedPermissions: fields.allowUnenforcedPermissions ?? false,
   };
 }

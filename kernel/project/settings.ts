@@ -53,6 +53,8 @@ export interface NatsSettings {
   tls?: { caFile?: string; certFile?: string; keyFile?: string };
   /** The file with the account seed that signs the server's auth callout. */
   issuerFile?: string;
+  /** The seed itself: `KERNEL_NATS_ISSUER_SEED`. */
+  issuerSeed?: string;
   /** Runs on a server that cannot enforce each plugin's permissions. Default: false. */
   allowUnenforcedPermissions: boolean;
 }

@@ -28,7 +28,7 @@ export class Instance {
   constructor(
     private readonly core: Core,
     readonly entry: Runnable,
-    prepared: Prepared,
+    { confinement, ...prepared }: Prepared,
   ) {
     const { settings, link, log, broker, children, configuration } = core;
     setMaxListeners(0, this.#ending.signal);
@@ -44,7 +44,7 @@ export class Instance {
     const boot: Boot = { ...identity, broker: broker.instanceAccess(identity, this.signal) };
     this.#running = entry.definition
       ? launchInProcess(boot, entry.definition, this.output)
-      : launchProcess(boot, children, this.output);
+      : launchProcess(boot, confinement, children, this.output);
     this.ended = this.#running.ended.then((how) => {
       this.#ending.abort();
       return this.#cause ?? how;

@@ -5,6 +5,7 @@ import type { PluginDefinition } from "../../sdk/api/definition.js";
 import type { PluginOutput } from "../logs/plugin-output.js";
 import type { Child, Children } from "./children.js";
 import { RUNTIME } from "./compile.js";
+import type { Confinement } from "./confinement.js";
 
 export type Running = Pick<Child, "pid" | "ended" | "kill">;
 
@@ -24,15 +25,22 @@ const INHERITED = [
 ];
 
 /** Starts an instance as a process. Its credentials go in on stdin, where no other process can list them. */
-export function launchProcess(boot: Boot, children: Children, output: PluginOutput): Running {
+export function launchProcess(
+  boot: Boot,
+  { nodeFlags, user }: Confinement,
+  children: Children,
+  output: PluginOutput,
+): Running {
   const { id, env: wanted } = boot.manifest;
   const env: Record<string, string> = { BUSBAR_PLUGIN: id, BUSBAR_INSTANCE: boot.self.instance };
+  if (user) env.HOME = boot.dataDir;
   for (const name of [...INHERITED, ...wanted.filter((each) => !each.startsWith("KERNEL_"))]) {
     const value = process.env[name];
     if (value !== undefined) env[name] ??= value;
   }
   // The id is there for people who read a process list.
-  const child = children.spawn(process.execPath, [join(RUNTIME, "main.js"), id], {
+  const child = children.spawn(process.execPath, [...nodeFlags, join(RUNTIME, "main.js"), id], {
+    ...user,
     cwd: boot.dir,
     env,
     mark: `BUSBAR_INSTANCE=${boot.self.instance}`,

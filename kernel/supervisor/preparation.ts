@@ -10,12 +10,13 @@ import { readDocument } from "../files/document.js";
 import { projectPaths } from "../project/paths.js";
 import type { Settings } from "../project/settings.js";
 import { compile } from "./compile.js";
+import { type Confinement, confine } from "./confinement.js";
 
 /** An entry whose manifest could be read. */
 export type Runnable = CatalogEntry & { manifest: Manifest };
 
 /** What every instance of one version of a plugin boots from. */
-export type Prepared = Omit<Boot, keyof Connection | "logLevel">;
+export type Prepared = Omit<Boot, keyof Connection | "logLevel"> & { confinement: Confinement };
 
 /** Compiles a plugin's code and schemas, and sets up its data folder. Throws for a fault that the author must mend. */
 export async function prepare(entry: Runnable, settings: Settings): Promise<Prepared> {
@@ -25,12 +26,14 @@ export async function prepare(entry: Runnable, settings: Settings): Promise<Prep
     definition || !manifest.main
       ? ""
       : pathToFileURL(await compile(join(dir, manifest.main), cache, settings.dir)).href;
+  const dataDir = prepareDataFolder(entry, settings);
   return {
+    confinement: confine(entry, { module, dataDir }, settings),
     manifest,
     file,
     dir,
     module,
-    dataDir: prepareDataFolder(entry, settings),
+    dataDir,
     validators: validatorsOf(manifest),
     messages: definition ? undefined : readMessages(join(dir, "i18n"), settings.dir),
     grants: grantsOf(entry, settings),
@@ -55,7 +58,7 @@ function prepareDataFolder({ id, dir, definition }: Runnable, settings: Settings
   const folder = join(pluginData, id);
   const defaults = join(dir, "defaults");
   const marks = join(pluginData, ".defaults-copied");
-  mkdirSync(folder, { recursive: true });
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
   if (!definition && existsSync(defaults) && !existsSync(join(marks, id))) {
     cpSync(defaults, folder, { recursive: true, force: false });
     mkdirSync(marks, { recursive: true });

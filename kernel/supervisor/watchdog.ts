@@ -20,8 +20,9 @@ export async function runWatchdog(core: Core): Promise<void> {
   link.subscribe(`${link.subjects.to(link.self)}.beat.>`, (message) => {
     const sender = parseSender(message.subject);
     const instance = supervisor.instances.get(sender.instance);
-    if (instance?.entry.id !== sender.plugin) return;
-    instance.report = parseOr<Report | null>(message.string(), null) ?? instance.report;
+    const report = parseOr<Report | null>(message.string(), null);
+    if (instance?.entry.id !== sender.plugin || !report?.counters) return;
+    instance.report = report;
     if (instance.silence) instance.silence = 0;
   });
 

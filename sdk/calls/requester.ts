@@ -1,7 +1,7 @@
 import {
   CallFrame,
   CallKind,
-  ReplyFrame,
+  decodeReplies,
   ReplyKind,
   type WireCall,
   type WireContext,
@@ -101,7 +101,7 @@ export class Requester {
 
   #receive(message: Message): void {
     const sender = parseSender(message.subject);
-    for (const reply of ReplyFrame.decode(message.data).replies) {
+    for (const reply of decodeReplies(message.data)) {
       const id = reply.id as number;
       const target = this.#pending.get(id)?.request.target;
       if (target?.instance === sender.instance && target.plugin === sender.plugin)

@@ -1,6 +1,6 @@
 import { CapabilityError } from "../../proto/errors.js";
 import { toFailure } from "../../proto/failures.js";
-import { CallFrame, CallKind, ReplyFrame, ReplyKind, type WireCall, type WireReply } from "../../proto/frames.js";
+import { CallKind, decodeCalls, ReplyFrame, ReplyKind, type WireCall, type WireReply } from "../../proto/frames.js";
 import { isPrivileged } from "../../proto/keys.js";
 import { type Address, type CallHeading, parseCall } from "../../proto/subjects.js";
 import type { Link, Listening, Message } from "../link/link.js";
@@ -68,7 +68,7 @@ export class Responder {
     const peer = this.#peers.get(replyTo) ?? { replyTo, running: new Map() };
     this.#peers.set(replyTo, peer);
     const now = Date.now();
-    for (const call of CallFrame.decode(message.data).calls) {
+    for (const call of decodeCalls(message.data)) {
       const id = call.id as number;
       if (call.kind === CallKind.CANCEL) {
         peer.running.get(id)?.abort(new CapabilityError("CANCELLED", `The caller cancelled ${heading.key}.`));

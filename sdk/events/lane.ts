@@ -105,7 +105,8 @@ export class Lane {
     }
     const delivery = parseAck(ack);
     if (delivery.consumer !== this.options.consumer) return;
-    this.#requested = Math.max(0, this.#requested - 1);
+    // Between accounts, the broker takes a message with no content for the end of the pull.
+    this.#requested = data.length === 0 && !headers ? 0 : Math.max(0, this.#requested - 1);
     const known = this.held.get(delivery.id);
     if (known) Object.assign(known, { ack, delivery });
     else if (this.#acknowledged.has(delivery.id)) this.link.send(ack, "");

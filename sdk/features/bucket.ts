@@ -87,10 +87,11 @@ export class Bucket {
     if (signal?.aborted) return;
     const prefix = this.#link.subjects.storeChanges(this.owner);
     const subscription = this.#link.subscribe(`${prefix}.${pattern}`, (message) => {
+      if (!message.headers?.has("Nats-Sequence")) return;
       listener(
         message.subject.slice(prefix.length + 1),
         message.string() || undefined,
-        Number(message.headers?.get("Nats-Sequence")),
+        Number(message.headers.get("Nats-Sequence")),
       );
     });
     signal?.addEventListener("abort", () => this.#link.closed || subscription.unsubscribe(), { once: true });

@@ -14,6 +14,7 @@ export class JetStreamError extends Error {
 
 /** The `err_code`s that Busbar acts on. */
 export const JetStreamCode = {
+  noLeader: 10008,
   noConsumer: 10014,
   noMessage: 10037,
   messageTooLarge: 10054,
@@ -36,8 +37,13 @@ export function isConflict(error: unknown): boolean {
 }
 
 /** One request to JetStream's API, such as `STREAM.INFO.x`. */
-export async function jetStream<Result>(link: Link, operation: string, body?: object): Promise<Result> {
-  const answer = await link.request(`$JS.API.${operation}`, body ? JSON.stringify(body) : "", { timeout: 10_000 });
+export async function jetStream<Result>(
+  link: Link,
+  operation: string,
+  body?: object,
+  timeout = 10_000,
+): Promise<Result> {
+  const answer = await link.request(`$JS.API.${operation}`, body ? JSON.stringify(body) : "", { timeout });
   return parseAnswer<Result>(answer.data);
 }
 
@@ -102,6 +108,8 @@ export async function store(link: Link, message: Storable, deadline = Date.now()
 function parseAnswer<Result>(data: Uint8Array): Result {
   const answer = JSON.parse(Buffer.from(data.buffer, data.byteOffset, data.length).toString());
   const error = (answer as { error?: { err_code: number; description: string } }).error;
+  if (error?.err_code === JetStreamCode.noLeader)
+    throw new CapabilityError("UNAVAILABLE", "The broker's cluster has no leader at the moment.");
   if (error) throw new JetStreamError(error.err_code, error.description);
   return answer as Result;
 }

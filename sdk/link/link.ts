@@ -11,8 +11,10 @@ import {
 } from "nats";
 import { CapabilityError } from "../../proto/errors.js";
 import { ENVELOPE_RESERVE_BYTES, MAX_PAYLOAD_BYTES } from "../../proto/frames.js";
+import { KERNEL } from "../../proto/keys.js";
 import type { BrokerAccess, Connection } from "../../proto/lifecycle.js";
 import { type Address, Subjects } from "../../proto/subjects.js";
+import { randomHex } from "./scope.js";
 
 export type Message = Msg;
 export type Listening = Subscription;
@@ -39,12 +41,14 @@ export class Link {
   readonly #listeners = new Set<() => void>();
   readonly #requests = new Map<string, (outcome: Message | Error) => void>();
   readonly #inbox: string;
-  #lastInbox = 0;
+  #lastRequest = 0;
 
   static async open(connection: Connection): Promise<Link> {
     const subjects = new Subjects(connection.namespace);
     const nats = await connect({
       ...connectionOptions(connection.broker),
+      // The kernel must be back first, because the broker asks it about everyone else.
+      reconnectDelayHandler: () => (connection.self.plugin === KERNEL ? 25 : 150 + Math.random() * 100),
       name: `${connection.self.plugin}/${connection.self.instance}`,
       inboxPrefix: subjects.inbox(connection.self),
     });
@@ -69,8 +73,9 @@ export class Link {
     return this.nats.isClosed();
   }
 
+  /** Nobody can guess it, so nobody can have the broker send its own answers there. */
   newInbox(): string {
-    return `${this.subjects.inbox(this.self)}.${++this.#lastInbox}`;
+    return `${this.subjects.inbox(this.self)}.${randomHex(12)}`;
   }
 
   /** Does nothing while disconnected: every sender has its own way to notice a loss. */
@@ -79,12 +84,16 @@ export class Link {
     this.nats.publish(subject, data, { reply: options.reply, headers: toHeaders(options.headers) });
   }
 
-  /** A message that makes the listener throw is dropped, so that garbage cannot stop the connection. */
+  /**
+   * A message that makes the listener throw is dropped, so that garbage cannot stop the connection. So is a stored one
+   * that a plugin pulled with this subject as its reply: it arrives under a subject of its own.
+   */
   subscribe(subject: string, listener: (message: Message) => void): Listening {
+    const prefix = subject.startsWith(this.subjects.inbox(this.self)) ? "" : subject.replace(/[*>].*/, "");
     return this.nats.subscribe(subject, {
       callback: (error, message) => {
         try {
-          if (!error) listener(message);
+          if (!error && message.subject.startsWith(prefix)) listener(message);
         } catch {}
       },
     });
@@ -98,7 +107,7 @@ export class Link {
   ): Promise<Message> {
     if (!this.connected) return Promise.reject(unreachable("is not reachable"));
     return new Promise((resolve, reject) => {
-      const reply = `${this.#inbox}.${++this.#lastInbox}`;
+      const reply = `${this.#inbox}.${++this.#lastRequest}`;
       this.send(subject, data, { reply, headers: options.headers });
       const settle = (outcome: Message | Error): void => {
         clearTimeout(timer);
@@ -172,9 +181,8 @@ export function connectionOptions(broker: BrokerAccess): ConnectionOptions {
     noAsyncTraces: true,
     timeout: 5000,
     maxReconnectAttempts: -1,
-    reconnectDelayHandler: () => 100 + Math.random() * 100,
     ignoreAuthErrorAbort: true,
-    pingInterval: 2500,
+    pingInterval: 2000,
     maxPingOut: 2,
   };
 }

@@ -9,6 +9,7 @@ import { Responder } from "../calls/responder.js";
 import { Client } from "../client.js";
 import type { Deliveries } from "../events/deliveries.js";
 import { Link } from "../link/link.js";
+import { pause } from "../link/waiting.js";
 import { disagreements } from "./agreement.js";
 import { CallService } from "./call-service.js";
 import { configIn, Facilities } from "./facilities.js";
@@ -40,7 +41,7 @@ export class Instance {
   /** Joins the bus. Rejects if the broker or the kernel refuses. */
   static async join(boot: Boot, habitat: Habitat): Promise<Instance> {
     const { manifest, file, grants } = boot;
-    const client = new Client(await Link.open(boot), (action, key) =>
+    const client = new Client(await openPatiently(boot), (action, key) =>
       action === "call" ? callRefusal(manifest, file, grants, key) : publishRefusal(manifest, file, key),
     );
     const instance = new Instance(boot, client, habitat);
@@ -174,5 +175,16 @@ export class Instance {
       this.#facilities.log.error({ err: error }, messageOf(error));
       throw error;
     }
+  }
+}
+
+/** The broker refuses a connection when the kernel is too busy to vouch for it in time. */
+async function openPatiently(boot: Boot, tries = 5): Promise<Link> {
+  try {
+    return await Link.open(boot);
+  } catch (error) {
+    if (tries === 1) throw error;
+    await pause(200);
+    return openPatiently(boot, tries - 1);
   }
 }
