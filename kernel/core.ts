@@ -8,6 +8,9 @@ import { pause } from "../sdk/link/waiting.js";
 import type { Broker } from "./broker/broker.js";
 import { State } from "./broker/state.js";
 import { Streams } from "./broker/streams.js";
+import { Leases } from "./cluster/leases.js";
+import { Nodes } from "./cluster/nodes.js";
+import { guardSingletons } from "./cluster/singletons.js";
 import { Configuration } from "./configuration/configuration.js";
 import { Controls } from "./controls.js";
 import type { KernelLog } from "./logs/kernel-log.js";
@@ -34,6 +37,8 @@ export class Core {
   readonly streams: Streams;
   readonly state: State;
   readonly controls = new Controls(this);
+  readonly nodes = new Nodes(this);
+  readonly leases: Leases;
   readonly supervisor: Supervisor;
   readonly roster: Roster;
   readonly router: Router;
@@ -65,6 +70,7 @@ export class Core {
     this.client = new Client(this.link);
     this.streams = new Streams(this.link, settings.storage);
     this.state = new State(this.link, this.streams);
+    this.leases = new Leases(this);
     this.supervisor = new Supervisor(this);
     this.roster = new Roster(this, hostPlugins);
     this.router = new Router(this);
@@ -79,6 +85,8 @@ export class Core {
     if (!this.state.get("salt"))
       await this.state.update<string>("salt", (salt) => salt ?? randomBytes(32).toString("hex"));
     this.client.salt = this.saltOf(KERNEL);
+    guardSingletons(this);
+    await this.nodes.join();
   }
 
   /** A sender's secret for its message ids. It is the same on every node and after every restart. */
@@ -118,6 +126,7 @@ export class Core {
       this.broker.embedded?.replace();
     }
     await this.supervisor.shutDown();
+    await this.leases.close();
     this.#stopped.abort();
   }
 

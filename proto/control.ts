@@ -21,13 +21,26 @@ export interface PluginStatus {
   health?: { ok: boolean; message?: string };
 }
 
+/** One kernel of a cluster. */
+export interface NodeStatus {
+  id: string;
+  host: string;
+  pid: number;
+  /** Whether it is the one that answered. */
+  self: boolean;
+  housekeeper: boolean;
+  plugins: { id: string; version: string; state: PluginState; instances: number }[];
+}
+
 /** The result of `kernel.status`. */
 export interface KernelStatus {
   ready: boolean;
   pid: number;
   broker: { url: string; pid: number | null };
   http: { url: string | null };
+  /** Those of this node. */
   plugins: PluginStatus[];
+  nodes: NodeStatus[];
   deadLetters: number;
   storage: { bytes: number; limit: number };
   warnings: string[];

@@ -54,7 +54,10 @@ export class Configuration {
   readonly #secretTexts = new Map<string, Set<string>>();
 
   constructor(private readonly core: Core) {
-    this.#secrets = new Secrets(core.settings.secretKeyFile ?? join(core.paths.data, "secret.key"));
+    this.#secrets = new Secrets(
+      core.settings.secretKeyFile ?? join(core.paths.data, "secret.key"),
+      core.settings.secretKey,
+    );
     core.state.onChange((key) => {
       if (key.startsWith(CONFIG)) core.roster.reconsider();
     });
@@ -100,7 +103,11 @@ export class Configuration {
       for (const [name, value] of changes) {
         const path = name.split(".");
         if (value !== undefined) assertKnown(entry, path);
-        const seal = (secret: unknown): unknown => this.#secrets.seal(secret, id);
+        const seal = (secret: unknown): unknown => {
+          if (!this.core.settings.nats || this.#secrets.hasKey) return this.#secrets.seal(secret, id);
+          const remedy = "Give each of them the same KERNEL_SECRET_KEY or secretKeyFile.";
+          throw new CapabilityError("UNAVAILABLE", `The kernels of a cluster need a key to store a secret. ${remedy}`);
+        };
         const above = path
           .slice(0, -1)
           .some((_, index) => schemasAt(manifest.config, path.slice(0, index + 1)).some(({ secret }) => secret));

@@ -10,13 +10,24 @@ interface Sealed {
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** Encrypts secret settings with the key in one file, which is made when the first secret is stored. */
+/** Encrypts secret settings with the given key or else that in a file, which is made when the first secret is stored. */
 export class Secrets {
-  constructor(private readonly keyFile: string) {}
+  constructor(
+    private readonly keyFile: string,
+    private readonly keyText?: string,
+  ) {}
+
+  get #source(): string {
+    return this.keyText ? "KERNEL_SECRET_KEY" : this.keyFile;
+  }
+
+  get hasKey(): boolean {
+    return Boolean(this.keyText) || existsSync(this.keyFile);
+  }
 
   /** `plugin` is bound into the result, so that one plugin's secret cannot be passed off as another's. */
   seal(value: unknown, plugin: string): Sealed {
-    if (!existsSync(this.keyFile)) {
+    if (!this.hasKey) {
       mkdirSync(dirname(this.keyFile), { recursive: true });
       writeFileSync(this.keyFile, `${randomBytes(32).toString("base64")}\n`, { mode: 0o600, flag: "wx", flush: true });
     }
@@ -43,18 +54,15 @@ export class Secrets {
         Buffer.concat([decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)), decipher.final()]).toString(),
       );
     } catch {
-      fail(
-        path.join("."),
-        `${this.keyFile} ${existsSync(this.keyFile) ? "is not the key that encrypted it" : "is missing"}`,
-      );
+      fail(path.join("."), `${this.#source} ${this.hasKey ? "is not the key that encrypted it" : "is missing"}`);
       return undefined;
     }
   }
 
   #key(): Buffer {
-    const text = readFileSync(this.keyFile, "utf8").trim();
+    const text = (this.keyText || readFileSync(this.keyFile, "utf8")).trim();
     if (text.length < 32)
-      throw new Error(`${this.keyFile} is too short for a key. Fill it with "openssl rand -base64 32".`);
+      throw new Error(`${this.#source} is too short for a key. Fill it with "openssl rand -base64 32".`);
     return Buffer.from(hkdfSync("sha256", text, "", "busbar settings", 32));
   }
 }

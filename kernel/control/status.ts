@@ -26,6 +26,7 @@ export function register(core: Core): void {
 
   // Retries and delayed events lie outside the event stream, so the broker's own limit does not see them.
   core.every(2000, async () => {
+    if (!core.leases.isHousekeeper) return;
     const waiting = (await streams.retryStreams()).reduce((sum, { state }) => sum + state.bytes, 0);
     await streams.ensureEvents({ accepting: waiting < settings.storage.maxEvents });
   });
@@ -56,7 +57,7 @@ async function status(core: Core): Promise<KernelStatus> {
     );
   }
   for (const [id, count] of backlogs) {
-    if (!supervisor.plugins.has(id))
+    if (!supervisor.plugins.has(id) && !core.nodes.offers().some(({ plugin }) => plugin === id))
       warnings.push(
         `${count} events wait for ${id}, which is missing. Put it back, or run "kernel plugin uninstall ${id}" to make them dead letters.`,
       );
@@ -72,6 +73,7 @@ async function status(core: Core): Promise<KernelStatus> {
     broker: { url: broker.url, pid: broker.embedded?.pid ?? null },
     http: { url: typeof url === "string" ? url : null },
     plugins: plugins.sort((left, right) => (left.id < right.id ? -1 : 1)),
+    nodes: core.nodes.status(),
     deadLetters: deadLetters?.state.messages ?? 0,
     storage: { bytes, limit: maxEvents },
     warnings,

@@ -64,6 +64,7 @@ export function loadSettings(overrides: SettingsOverrides, env: NodeJS.ProcessEn
     sandbox: written.sandbox ?? false,
     runAs: written.runAs ?? {},
     secretKeyFile: path("secretKeyFile", "KERNEL_SECRET_KEY_FILE"),
+    secretKey: env.KERNEL_SECRET_KEY || undefined,
     otlpEndpoint:
       checked(otlpEndpoint, (text) => /^https?:/.test(text) && URL.canParse(text), "an http or https URL") ??
       (env.OTEL_EXPORTER_OTLP_ENDPOINT || undefined),

@@ -36,6 +36,8 @@ export interface Settings {
   runAs: Record<string, { uid: number; gid: number }>;
   /** The file with the key that encrypts secret settings. Default: one inside `.kernel/`. */
   secretKeyFile?: string;
+  /** The key itself: `KERNEL_SECRET_KEY`. */
+  secretKey?: string;
   /** Where to export traces; also `OTEL_EXPORTER_OTLP_ENDPOINT`. */
   otlpEndpoint?: string;
   /** `--dev`. */

@@ -12,6 +12,7 @@ export class Policies {
   readonly #sending = new WeakMap<Instance, { json: string; done: Promise<void> }>();
 
   constructor(private readonly core: Core) {
+    core.nodes.onChange(() => void this.push());
     core.state.onChange((key) => {
       if (!key.startsWith(WORKSPACES)) return;
       core.router.routesChanged();
@@ -53,11 +54,18 @@ export class Policies {
   /** A disabled interceptor is out of the way. Any other stays in the chain, running or not. */
   #interceptorsOf({ id, manifest }: Runnable): Interceptor[] {
     const keys = Object.keys(manifest.capabilities);
-    return [...this.core.supervisor.plugins.values()]
-      .flatMap(({ id: plugin, resolution: { entry } }) =>
-        Object.entries((!entry.disabled && plugin !== id && entry.manifest?.intercepts) || {}).map(
-          ([pattern, spec]) => ({ plugin, pattern, ...spec }),
-        ),
+    const here = [...this.core.supervisor.plugins.values()].map(({ id: plugin, resolution: { entry } }) => ({
+      plugin,
+      intercepts: (!entry.disabled && entry.manifest?.intercepts) || {},
+    }));
+    // Where nodes have different versions of one, this node's stands.
+    const byPlugin = new Map(
+      [...this.core.nodes.offers(), ...here].map(({ plugin, intercepts }) => [plugin, intercepts]),
+    );
+    byPlugin.delete(id);
+    return [...byPlugin]
+      .flatMap(([plugin, intercepts]) =>
+        Object.entries(intercepts).map(([pattern, spec]) => ({ plugin, pattern, ...spec })),
       )
       .filter(({ pattern }) => keys.some((key) => overlaps(pattern, key)))
       .sort((left, right) => left.order - right.order || (left.plugin < right.plugin ? -1 : 1))

@@ -1,24 +1,13 @@
-import { overlaps } from "../../proto/keys.js";
+import { isPrivileged, overlaps } from "../../proto/keys.js";
 import { isEnabledIn, type Provider, type PublicationRule, type Route } from "../../proto/lifecycle.js";
 import type { Manifest } from "../../proto/manifest.js";
 import { validatorSource } from "../catalog/schemas.js";
 import type { Core } from "../core.js";
 import { didYouMean } from "../files/suggest.js";
-import { sentence } from "../supervisor/slot.js";
-
-/** What one kernel has of a plugin. */
-export interface Offer {
-  manifest: Manifest;
-  /** Those that take calls now. */
-  instances: string[];
-  /** Why none is coming. */
-  down: string | undefined;
-}
+import { type Offer, offersOf } from "./offers.js";
 
 /** Tells callers who serves a key, and tells them when to ask again. No call passes through it. */
 export class Router {
-  /** What the other kernels of a cluster offer. Call `routesChanged` after it changes. */
-  elsewhere: () => Offer[] = () => [];
   #announced = "";
 
   constructor(private readonly core: Core) {
@@ -27,6 +16,7 @@ export class Router {
       if (summary !== this.#announced) this.routesChanged();
       this.#announced = summary;
     });
+    core.nodes.onChange(() => this.routesChanged());
     core.link.onChange(() => this.#broadcast("catalog"));
   }
 
@@ -41,34 +31,16 @@ export class Router {
 
   /** What this kernel offers. */
   offers(): Offer[] {
-    const { supervisor } = this.core;
-    return [...supervisor.plugins.values()].flatMap(({ id, resolution, deployment }) => {
-      const { manifest } = deployment?.entry ?? resolution.entry;
-      const { state, reason } = supervisor.standing(id);
-      const isDown = state === "failed" || supervisor.obstacle(id) !== undefined;
-      const instances = deployment?.serving.map(({ address }) => address.instance) ?? [];
-      const down = isDown
-        ? `${id} ${state === "failed" ? "has failed" : `is ${state}`}. ${sentence(reason ?? "It is being stopped")}`
-        : undefined;
-      return manifest ? [{ manifest, instances, down }] : [];
-    });
-  }
-
-  servingElsewhere(plugin: string): number {
-    return this.elsewhere().reduce(
-      (sum, { manifest, instances }) => sum + (manifest.id === plugin ? instances.length : 0),
-      0,
-    );
+    return offersOf(this.core.supervisor);
   }
 
   route(key: string, workspace: string): Route {
-    const { settings, policies } = this.core;
-    const offers = [...this.offers(), ...this.elsewhere()];
+    const { settings, policies, nodes } = this.core;
+    const offers = [...this.offers(), ...nodes.offers()];
     const byPlugin = new Map<string, Provider & { order: number }>();
-    for (const { manifest, instances, down } of offers) {
-      const spec = specOf(manifest, key);
+    for (const { plugin, serves, instances, down } of offers) {
+      const spec = Object.hasOwn(serves, key) ? serves[key] : undefined;
       if (!spec) continue;
-      const plugin = manifest.id;
       const known = byPlugin.get(plugin);
       if (!isEnabledIn(policies.switchesOf(plugin), workspace)) {
         byPlugin.set(plugin, {
@@ -87,7 +59,8 @@ export class Router {
       (left, right) => left.order - right.order || (left.plugin < right.plugin ? -1 : 1),
     );
     if (providers.length === 0) {
-      const hint = didYouMean(key, new Set(offers.flatMap(({ manifest }) => Object.keys(manifest.capabilities))));
+      const keys = offers.flatMap(({ serves }) => Object.keys(serves)).filter((each) => !isPrivileged(each));
+      const hint = didYouMean(key, new Set(keys));
       return { providers, unknown: `No plugin serves ${key}.${hint}` };
     }
     // One that is restarting keeps its place, so that a crash does not change who answers.
@@ -122,16 +95,4 @@ export class Router {
     const { link } = this.core;
     link.send(link.subjects.changes(link.self), what);
   }
-}
-
-function specOf(manifest: Manifest, key: string): { order: number; idempotent: boolean } | undefined {
-  if (Object.hasOwn(manifest.capabilities, key)) {
-    const { order = 0, idempotent = false } = manifest.capabilities[key] ?? {};
-    return { order, idempotent };
-  }
-  const isServed =
-    (key === "$http" && Object.keys(manifest.http).length > 0) ||
-    (key === "$webhook" && manifest.webhook) ||
-    (key === "$intercept" && Object.keys(manifest.intercepts).length > 0);
-  return isServed ? { order: 0, idempotent: false } : undefined;
 }

@@ -1,5 +1,6 @@
 import type { Manifest } from "../../proto/manifest.js";
 import { hasSubscriptions } from "../../proto/resources.js";
+import { toToken } from "../../proto/subjects.js";
 import { pause } from "../../sdk/link/waiting.js";
 import { differs, NANOSECONDS } from "../broker/streams.js";
 import type { Core } from "../core.js";
@@ -15,12 +16,20 @@ export class Subscriptions {
   readonly #reclaims = new Map<string, Promise<unknown>>();
   #listing: Promise<ConsumerInfo[]> | undefined;
 
-  constructor(private readonly core: Core) {}
+  /** The retirements that wait for another node to stop running another version. */
+  readonly #postponed = new Map<string, Manifest | undefined>();
+
+  constructor(private readonly core: Core) {
+    core.nodes.onChange(() => {
+      for (const [plugin, manifest] of [...this.#postponed]) this.retire(plugin, manifest).catch(() => {});
+    });
+  }
 
   /** Makes or updates the consumers that the manifest needs, and removes none. Safe to repeat. */
   ensure(manifest: Manifest): Promise<void> {
     const { link, streams } = this.core;
     const wanted = consumersFor(manifest, link.subjects);
+    this.#postponed.delete(manifest.id);
     if (wanted.length === 0) return Promise.resolve();
     return this.#turns.take(manifest.id, async () => {
       await streams.ensureRetries(manifest.id);
@@ -50,20 +59,20 @@ export class Subscriptions {
    * subscription that replaces them, or else to dead letters. No instance may be reading them. Safe to repeat.
    */
   retire(plugin: string, manifest: Manifest | undefined): Promise<void> {
+    const { link, nodes, leases } = this.core;
+    this.#postponed.set(plugin, manifest);
+    if (nodes.serving(plugin).some(({ version }) => version !== manifest?.version)) return Promise.resolve();
+    this.#postponed.delete(plugin);
+    const names = new Set(manifest && consumersFor(manifest, link.subjects).map(({ config }) => config.durable_name));
+    const isLeaving = ({ config }: ConsumerInfo): boolean => !names.has(config.durable_name);
     return this.#turns.take(plugin, async () => {
-      const names = new Set(
-        manifest && consumersFor(manifest, this.core.link.subjects).map(({ config }) => config.durable_name),
-      );
-      const existing = await this.#of(plugin);
-      const leaving = existing.filter(({ config }) => !names.has(config.durable_name));
-      if (leaving.length === 0) return;
+      if (!(await this.#of(plugin)).some(isLeaving)) return;
       const { retireConsumers } = await import("./retirement.js");
-      await retireConsumers(
-        this.core,
-        plugin,
-        leaving,
-        existing.filter(({ config }) => names.has(config.durable_name)),
-      );
+      await leases.during(`_retire.${toToken(plugin)}`, async () => {
+        const existing = await this.#of(plugin);
+        const staying = existing.filter((consumer) => !isLeaving(consumer));
+        await retireConsumers(this.core, plugin, existing.filter(isLeaving), staying);
+      });
     });
   }
 

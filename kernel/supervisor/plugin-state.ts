@@ -2,9 +2,10 @@ import type { PluginState } from "../../proto/control.js";
 import type { Phase } from "./slot.js";
 
 /** Why a plugin must not run now. */
-export interface Obstacle {
-  state: "blocked" | "stopped" | "disabled";
-  reason: string;
+export interface Obstacle extends Standing {
+  state: "blocked" | "stopped" | "disabled" | "pending";
+  /** It is a singleton, and this node lacks its lease. That hinders neither its callers nor its dependents. */
+  standby?: boolean;
 }
 
 export interface Situation {
@@ -24,7 +25,7 @@ export interface Standing {
 
 /** A plugin's state. It is derived, so it cannot disagree with the processes. The first row that applies decides. */
 export function standingOf({ obstacle, slots, stopping, waitingFor }: Situation): Standing {
-  if (!slots) return obstacle ?? { state: "pending", reason: null };
+  if (!slots) return { state: obstacle?.state ?? "pending", reason: obstacle?.reason ?? null };
   const any = (...phases: Phase[]): boolean => slots.some(({ phase }) => phases.includes(phase));
   const fault = slots.find((slot) => slot.fault)?.fault?.reason ?? null;
   // On the first start, it counts as started only once every instance is.

@@ -20,7 +20,7 @@ export async function rollOver(core: Core, plugin: Supervised, next: Resolution,
       "UNAVAILABLE",
       `${entry.id} ${entry.manifest.version} did not start, so ${old.entry.manifest.version} serves on. ${cause}`,
     );
-  const laggard = next.requires.find((id) => supervisor.obstacle(id) || supervisor.standing(id).state === "failed");
+  const laggard = next.requires.find((id) => supervisor.isHindered(id) || supervisor.standing(id).state === "failed");
   if (laggard) throw refuse(`It needs ${laggard}, which is ${supervisor.standing(laggard).state}.`);
 
   // Two of these must never run at once: the gateway for its port, and a singleton by its word. Calls wait meanwhile.

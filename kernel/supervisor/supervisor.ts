@@ -3,6 +3,7 @@ import type { Counters } from "../../proto/lifecycle.js";
 import { Conditions } from "../../sdk/link/waiting.js";
 import { emptyCounters } from "../../sdk/runtime/reporter.js";
 import type { Resolution } from "../catalog/entry.js";
+import { standbyOf } from "../cluster/singletons.js";
 import type { Core } from "../core.js";
 import { addCounters } from "./counters.js";
 import { Deployment } from "./deployment.js";
@@ -45,6 +46,7 @@ export class Supervisor {
 
   constructor(private readonly core: Core) {
     core.link.onChange(() => this.changed());
+    core.nodes.onChange(() => this.changed());
   }
 
   /** Takes a new resolution of the catalog. A plugin that is no longer in it must have been stopped. */
@@ -114,6 +116,12 @@ export class Supervisor {
     return this.#obstacles.get(id);
   }
 
+  /** Whether it has an obstacle other than running on another node. */
+  isHindered(id: string): boolean {
+    const obstacle = this.obstacle(id);
+    return obstacle !== undefined && !obstacle.standby;
+  }
+
   /** Whether every plugin linked to this one by dependencies has finished that many rounds of `init`. */
   linkedHaveFinished({ entry, provisional }: Deployment, rounds: number): boolean {
     const group = provisional ? [] : (this.#groups.get(entry.id) ?? [entry.id]);
@@ -122,10 +130,7 @@ export class Supervisor {
 
   /** Whether its required dependencies are started, and its optional ones have had their chance. */
   mayStart({ links }: Deployment): boolean {
-    return (
-      links.requires.every((id) => this.standing(id).state === "started") &&
-      links.after.every((id) => isSettled(this.standing(id)))
-    );
+    return links.requires.every((id) => this.#isUp(id)) && links.after.every((id) => isSettled(this.standing(id)));
   }
 
   forget(instance: Instance): void {
@@ -143,7 +148,7 @@ export class Supervisor {
   /** When no instance anywhere can hold a frame of the plugin, those that are out need not wait for their timeout. */
   reclaimIfIdle(id: string): void {
     const isBusy = [...this.instances.values()].some(({ entry, silence }) => entry.id === id && silence !== undefined);
-    if (!isBusy && this.core.router.servingElsewhere(id) === 0) this.core.subscriptions.reclaim(id);
+    if (!isBusy && this.core.nodes.serving(id).length === 0) this.core.subscriptions.reclaim(id);
   }
 
   /** Stops events everywhere first, so that no handler fails because a plugin that it calls has gone before it. */
@@ -157,9 +162,12 @@ export class Supervisor {
     );
   }
 
+  #isUp(id: string): boolean {
+    return this.obstacle(id)?.standby ? this.core.nodes.serving(id).length > 0 : this.standing(id).state === "started";
+  }
+
   #isDown(id: string): boolean {
-    const standing = this.standing(id);
-    return standing.state !== "started" && isSettled(standing);
+    return !this.#isUp(id) && isSettled(this.standing(id));
   }
 
   #findObstacle(id: string): Obstacle | undefined {
@@ -172,12 +180,12 @@ export class Supervisor {
     if (plugin.hold) return plugin.hold;
     for (const other of requires) {
       const { state } = this.obstacle(other) ?? {};
-      if (state)
+      if (this.isHindered(other))
         return { state: state === "stopped" ? state : "blocked", reason: `It needs ${other}, which is ${state}.` };
       const hasFailed = this.plugins.get(other)?.deployment?.slots.every(({ phase }) => phase === "failed");
       if (hasFailed) return { state: "blocked", reason: `It needs ${other}, which has failed.` };
     }
-    return undefined;
+    return entry.manifest?.singleton ? standbyOf(this.core, id) : undefined;
   }
 
   #reconcile(plugin: Supervised): void {

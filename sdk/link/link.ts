@@ -172,17 +172,20 @@ export class Link {
 export function connectionOptions(broker: BrokerAccess): ConnectionOptions {
   const { url, user, password, token, creds, nkey, tls } = broker;
   const authenticator = creds ? credsAuthenticator(Buffer.from(creds)) : nkey && nkeyAuthenticator(Buffer.from(nkey));
+  const servers = url.split(",").map((server) => server.trim());
+  // Giving up on a slow server pays only where there is another.
+  const patience = servers.length > 1 ? 1250 : 2500;
   return {
-    servers: url.split(",").map((server) => server.trim()),
+    servers,
     ...(user ? { user, pass: password } : {}),
     ...(token ? { token } : {}),
     ...(authenticator ? { authenticator } : {}),
     ...(tls ? { tls } : {}),
     noAsyncTraces: true,
-    timeout: 5000,
+    timeout: 2 * patience,
     maxReconnectAttempts: -1,
     ignoreAuthErrorAbort: true,
-    pingInterval: 2000,
+    pingInterval: patience,
     maxPingOut: 2,
   };
 }

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import { afterAll, onTestFinished } from "vitest";
@@ -94,7 +94,7 @@ export function startProject(files, options = {}) {
 export async function startKernel(dir, { http = "off", args = [], env = {}, ready = true, detached = false } = {}) {
   const { connect } = await import("busbar");
   const child = cli(dir, ["start", "--http", String(http), ...args], {
-    env,
+    env: { ...outsideBroker(dir), ...env },
     detached,
     buffer: false,
     stdin: "ignore",
@@ -160,4 +160,10 @@ export async function startKernel(dir, { http = "off", args = [], env = {}, read
       return JSON.parse(result.stdout);
     },
   };
+}
+
+/** Under `npm run test:containers`, every kernel uses one outside server, each project in a namespace of its own. */
+function outsideBroker(dir) {
+  const variables = process.env.BUSBAR_TEST_BROKER;
+  return variables && { ...JSON.parse(variables), KERNEL_NAMESPACE: basename(dir).toLowerCase() };
 }

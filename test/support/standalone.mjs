@@ -20,9 +20,12 @@ export function writeProject(files) {
 }
 
 /** Runs `kernel start`, with its output appended to `kernel.log` in the project. */
-export function spawnKernel(dir, { root = ROOT, http = "off", output = openSync(join(dir, "kernel.log"), "a") } = {}) {
+export function spawnKernel(
+  dir,
+  { root = ROOT, http = "off", env = {}, output = openSync(join(dir, "kernel.log"), "a") } = {},
+) {
   const words = [join(root, "dist/kernel/cli/main.js"), "start", "--dir", dir, "--http", http];
-  const child = spawn(process.execPath, words, { stdio: ["ignore", output, output] });
+  const child = spawn(process.execPath, words, { env: { ...process.env, ...env }, stdio: ["ignore", output, output] });
   const kill = () => child.kill("SIGKILL");
   process.on("exit", kill);
   child.on("exit", () => process.off("exit", kill));

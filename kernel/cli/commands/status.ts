@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { KernelStatus, PluginState } from "../../../proto/control.js";
+import type { KernelStatus, NodeStatus, PluginState } from "../../../proto/control.js";
 import { formatSize } from "../../../proto/quantities.js";
 import { type Colour, paint, print, printable, printJson, printTable } from "../output.js";
 import { withKernel } from "../session.js";
@@ -25,7 +25,7 @@ export function register(parent: Command): void {
     });
 }
 
-function printStatus({ ready, pid, broker, http, plugins, deadLetters, warnings }: KernelStatus): void {
+function printStatus({ ready, pid, broker, http, plugins, nodes, deadLetters, warnings }: KernelStatus): void {
   print(`Kernel ${ready ? "ready" : "starting"} (pid ${pid})   Broker ${broker.url}   HTTP ${http.url ?? "off"}\n`);
   printTable(
     ["PLUGIN", "VERSION", "STATE", "RESTARTS", "BACKLOG", "MEMORY", "PIDS"],
@@ -41,6 +41,7 @@ function printStatus({ ready, pid, broker, http, plugins, deadLetters, warnings 
       pids.join(" ") || "-",
     ]),
   );
+  if (nodes.length > 1) printNodes(nodes);
   const explain = (heading: string, colour: Colour, text: string, details: string[] = []): void => {
     const lines = details.map((line) => `\n    ${paint("dim", printable(line))}`).join("");
     process.stdout.write(`\n${paint(colour, `${printable(heading)}:`)} ${printable(text)}${lines}\n`);
@@ -51,4 +52,18 @@ function printStatus({ ready, pid, broker, http, plugins, deadLetters, warnings 
   }
   for (const warning of warnings) explain("warning", "yellow", warning);
   if (deadLetters > 0) explain("dead letters", "yellow", `${deadLetters}. "kernel dlq groups" shows their causes.`);
+}
+
+function printNodes(nodes: NodeStatus[]): void {
+  print("");
+  printTable(
+    ["NODE", "HOST", "PID", "ROLE", "STARTED"],
+    nodes.map(({ id, host, pid, self, housekeeper, plugins }) => [
+      id,
+      host,
+      pid,
+      [self && "this node", housekeeper && "housekeeper"].filter(Boolean).join(", ") || "-",
+      plugins.flatMap((each) => (each.state === "started" ? `${each.id}@${each.version}` : [])).join(" ") || "-",
+    ]),
+  );
 }

@@ -120,7 +120,7 @@ describe("a bare client with a plugin's credentials", () => {
 
   test("cannot have the broker act for it through a reply subject or a trace header", async () => {
     const { nats } = rogue;
-    const vault = `$KV.busbar_store_bank.default.${Buffer.from("vault").toString("base64url")}`;
+    const vault = `$KV.busbar_store_bank.data.default.${Buffer.from('"vault"').toString("base64url")}`;
     const stored = [
       "$JS.API.STREAM.PURGE.busbar_events",
       "$JS.API.STREAM.DELETE.busbar_events",
@@ -183,20 +183,18 @@ describe("a bare client with a plugin's credentials", () => {
         .map((counters) =>
           Buffer.from(`{"counters":${counters},"health":${counters},"info":${counters},"memory":${counters}}`),
         ),
-      fc
-        .tuple(fc.string(), fc.json())
-        .map(([id, text]) =>
-          encodeEvents([
-            {
-              id,
-              payload: text,
-              actor: text,
-              schemaVersion: id,
-              occurredAt: 1e300,
-              context: { principal: text, headers: text },
-            },
-          ]),
-        ),
+      fc.tuple(fc.string(), fc.json()).map(([id, text]) =>
+        encodeEvents([
+          {
+            id,
+            payload: text,
+            actor: text,
+            schemaVersion: id,
+            occurredAt: 1e300,
+            context: { principal: text, headers: text },
+          },
+        ]),
+      ),
       fc.uint8Array({ maxLength: 30 }).map((bytes) => Buffer.concat([frame().subarray(0, 4), bytes])),
     );
     const before = await kernel.status();
