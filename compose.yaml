@@ -1,5 +1,4 @@
 # Three NATS servers and two kernels. First make the secrets: npx kernel cluster secrets > .env
-name: busbar
 
 x-nats: &nats
   image: nats:2.14.0-alpine
