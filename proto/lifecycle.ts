@@ -15,6 +15,8 @@ export interface BrokerAccess {
   nkey?: string;
   /** PEM text. */
   tls?: { ca?: string; cert?: string; key?: string };
+  /** Set on credentials that a kernel issued, which the broker holds to their permissions. */
+  limited?: boolean;
 }
 
 /** How a process reaches the bus, and who it is there. */

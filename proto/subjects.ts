@@ -72,11 +72,6 @@ export class Subjects {
     return `${this.namespace}.${audience}.${toToken(heading.workspace)}.${toToken(heading.source)}.${partition}.${heading.key}`;
   }
 
-  /** Where the broker repeats each event that it has stored, private ones apart. Its tokens are those of `event`. */
-  tail(workspace: string, pattern: string): string {
-    return `${this.namespace}.tail.${toToken(workspace)}.*.*.${pattern}`;
-  }
-
   /** Where a kernel tells the others of its cluster what it runs. */
   presence(node: string): string {
     return `${this.namespace}.nodes.${node}`;
@@ -105,6 +100,11 @@ export class Subjects {
   storeChanges(plugin: string): string {
     return `${this.namespace}.store.${toToken(plugin)}`;
   }
+}
+
+/** A broker that enforces permissions moves every subject of its storage here, and then checks and delivers it. */
+export function stored(subject: string): string {
+  return `$JS.ACK._.${subject}`;
 }
 
 /** The sender of anything that was sent `to` a process. */

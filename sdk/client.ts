@@ -3,7 +3,7 @@ import { parseOr } from "../proto/failures.js";
 import { decodeEvents } from "../proto/frames.js";
 import { assertKey, assertPattern, assertWorkspace, isPrivileged, KERNEL } from "../proto/keys.js";
 import type { PublicationRule, Route } from "../proto/lifecycle.js";
-import { NO_PARTITION, parseEvent, partitionOf } from "../proto/subjects.js";
+import { NO_PARTITION, parseEvent, partitionOf, stored } from "../proto/subjects.js";
 import type {
   BusEvent,
   CallAllOptions,
@@ -155,15 +155,17 @@ export class Client implements CallMeans {
     assertPattern(pattern);
     if (options.workspace !== undefined) assertWorkspace(options.workspace);
     if (options.signal?.aborted) return;
-    const subject = this.link.subjects.tail(options.workspace ?? "*", pattern);
-    const subscription = this.link.subscribe(subject, ({ subject, data, headers }) => {
-      if (!headers?.has("Nats-Sequence")) return;
-      const id = headers.get("Nats-Msg-Id");
-      for (const event of decodeEvents({ data, heading: parseEvent(subject), id, time: Date.now() })) {
-        listener(toBusEvent(event, parseOr(event.payload, event.payload)));
-      }
-    });
-    options.signal?.addEventListener("abort", () => this.link.closed || subscription.unsubscribe(), { once: true });
+    const { link } = this;
+    const events = link.subjects.event({ workspace: options.workspace ?? "*", source: "*", key: pattern }, "*");
+    for (const prefix of link.limited ? [stored("")] : [stored(""), ""]) {
+      const subscription = link.subscribe(prefix + events, ({ subject, data, headers }) => {
+        const id = headers?.get("Nats-Msg-Id") ?? "";
+        const heading = parseEvent(subject.slice(prefix.length));
+        for (const event of decodeEvents({ data, heading, id, time: Date.now() }))
+          listener(toBusEvent(event, parseOr(event.payload, event.payload)));
+      });
+      options.signal?.addEventListener("abort", () => link.closed || subscription.unsubscribe(), { once: true });
+    }
     await this.link.flush();
   }
 

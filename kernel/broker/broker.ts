@@ -3,13 +3,14 @@ import type { Logger } from "pino";
 import { messageOf } from "../../proto/errors.js";
 import { HOST, KERNEL } from "../../proto/keys.js";
 import type { Boot, BrokerAccess } from "../../proto/lifecycle.js";
+import { stored } from "../../proto/subjects.js";
 import { Link } from "../../sdk/link/link.js";
 import { loadNodeIdentity } from "../project/node-identity.js";
 import type { Settings } from "../project/settings.js";
 import type { Children } from "../supervisor/children.js";
 import { Doorman, digestOf } from "./access/doorman.js";
 import { Issuer } from "./access/issuer.js";
-import { hostRights, instanceRights, type Rights, stored } from "./access/rights.js";
+import { hostRights, instanceRights, type Rights } from "./access/rights.js";
 import { assertRecentServer, findNatsServer } from "./binary.js";
 import { EmbeddedBroker } from "./embedded.js";
 import { outsideAccess, outsideIssuer, unenforced, waitForJetStream } from "./outside.js";
@@ -99,7 +100,7 @@ export class Broker {
     if (!this.doorman) return this.access;
     const user = this.#userPrefix + name;
     this.doorman.issue(user, { digest: digestOf(password), rights, ended });
-    return { url: this.access.url, tls: this.access.tls, user, password };
+    return { url: this.access.url, tls: this.access.tls, user, password, limited: true };
   }
 
   /** Connects as a client with one right, and checks that the server gives it that one, behind the wall, and no other. */

@@ -41,7 +41,6 @@ export class Streams {
       // Lowering max_bytes would delete events, so the size of a message is what closes the stream.
       max_msg_size: options.accepting ? this.link.maxPayloadBytes + ENVELOPE_RESERVE_BYTES / 2 : 1,
       duplicate_window: this.storage.duplicateWindow * NANOSECONDS,
-      republish: { src: `${namespace}.event.>`, dest: `${namespace}.tail.>` },
     });
   }
 

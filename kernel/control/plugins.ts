@@ -53,7 +53,9 @@ export function register(core: Core): void {
       [...supervisor.plugins.values()].flatMap(({ id, resolution, deployment }) => {
         const { manifest, dir } = deployment?.entry ?? resolution.entry;
         const info = deployment?.serving[0]?.report?.info;
-        return manifest ? [{ manifest, dir, state: supervisor.standing(id).state, info }] : [];
+        // A singleton that runs on another node can be called from here all the same.
+        const state = supervisor.obstacle(id)?.standby ? "started" : supervisor.standing(id).state;
+        return manifest ? [{ manifest, dir, state, info }] : [];
       }),
   );
 }

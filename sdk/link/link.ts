@@ -32,6 +32,8 @@ export class Link {
   readonly subjects: Subjects;
   readonly self: Address;
   readonly kernel: Address;
+  /** Whether the broker holds this connection to permissions. */
+  readonly limited: boolean;
   connected = true;
   /** The largest body that the kernel's and other privileged calls may have. */
   readonly maxControlBytes: number;
@@ -62,6 +64,7 @@ export class Link {
     this.subjects = new Subjects(connection.namespace);
     this.self = connection.self;
     this.kernel = connection.kernel;
+    this.limited = connection.broker.limited ?? false;
     this.maxControlBytes = (nats.info?.max_payload ?? MAX_PAYLOAD_BYTES) - ENVELOPE_RESERVE_BYTES;
     this.maxPayloadBytes = Math.min(MAX_PAYLOAD_BYTES, this.maxControlBytes);
     this.#inbox = this.newInbox();

@@ -2,7 +2,7 @@
 import { HOST, intersection, KERNEL, matches } from "../../../proto/keys.js";
 import type { Boot } from "../../../proto/lifecycle.js";
 import { callPatterns, callRefusal } from "../../../proto/permissions.js";
-import type { Address, Subjects } from "../../../proto/subjects.js";
+import { type Address, type Subjects, stored } from "../../../proto/subjects.js";
 import { consumersFor } from "../../routing/consumers.js";
 
 /** In the form of a NATS user's claims. */
@@ -12,11 +12,6 @@ export interface Rights {
 }
 
 const ANYONE: Address = { plugin: "*", instance: "*" };
-
-/** The broker moves every subject of its storage under this prefix before it checks it. See deploy/nats/busbar.conf. */
-export function stored(subject: string): string {
-  return `$JS.ACK._.${subject}`;
-}
 
 export function instanceRights(
   subjects: Subjects,
@@ -67,7 +62,7 @@ export function instanceRights(
         `${subjects.to(self)}.>`,
         subjects.changes(kernel),
         `${subjects.storeChanges(id)}.>`,
-        ...(controls.some((pattern) => matches(pattern, "kernel.tail")) ? [subjects.tail("*", ">")] : []),
+        ...(controls.some((pattern) => matches(pattern, "kernel.tail")) ? [everyEvent(subjects)] : []),
       ],
     },
   };
@@ -84,7 +79,7 @@ export function hostRights(subjects: Subjects, kernel: Address): Rights {
       ],
       deny: kernelEvents(subjects),
     },
-    sub: { allow: [`${subjects.to(self)}.>`, subjects.changes(kernel), subjects.tail("*", ">")] },
+    sub: { allow: [`${subjects.to(self)}.>`, subjects.changes(kernel), everyEvent(subjects)] },
   };
 }
 
@@ -103,4 +98,8 @@ function eventSubjects(subjects: Subjects, workspace: string, source: string, ke
 /** No wildcard in `publishes` reaches these. */
 function kernelEvents(subjects: Subjects): string[] {
   return eventSubjects(subjects, "*", "*", `${KERNEL}.>`).map(stored);
+}
+
+function everyEvent(subjects: Subjects): string {
+  return stored(subjects.event({ workspace: "*", source: "*", key: ">" }, "*"));
 }

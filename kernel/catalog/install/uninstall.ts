@@ -21,7 +21,7 @@ export interface Uninstalled {
 
 /** Stops a plugin on every node, and turns its backlog into dead letters. Safe to repeat. */
 export function uninstall(core: Core, id: string, purge: boolean): Promise<Uninstalled> {
-  const { roster, router, state, stopping, supervisor } = core;
+  const { roster, nodes, state, stopping, supervisor } = core;
   const rollout = rolloutOf(core);
   return rollout.exclusively(async () => {
     await assertRemovable(core, id);
@@ -32,7 +32,7 @@ export function uninstall(core: Core, id: string, purge: boolean): Promise<Unins
 
     await rollout.lead(id, () => ({ uninstall: { stage: "stopping", purge } }));
     const deadline = Date.now() + CLUSTER_PATIENCE;
-    while (router.servingElsewhere(id) > 0 && Date.now() < deadline && !stopping.aborted) await pause(100, stopping);
+    while (nodes.serving(id).length > 0 && Date.now() < deadline && !stopping.aborted) await pause(100, stopping);
     await roster.remove(id, { backlog: "retire", purge });
     if (remains) await state.set(ENABLED + id, false);
     await rollout.lead(id, (order) =>

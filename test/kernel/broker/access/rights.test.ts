@@ -109,7 +109,7 @@ describe("a bare client with a plugin's credentials", () => {
     ">",
     "busbar.to.bank.>",
     "busbar.to.*.*.reply.>",
-    "busbar.tail.>",
+    "$JS.ACK._.busbar.event.>",
     "busbar.event.>",
     "busbar.store.bank.>",
     "$SYS.REQ.USER.AUTH",
