@@ -1,4 +1,5 @@
 import type { Manifest } from "../../proto/manifest.js";
+import { eventPatterns } from "../../proto/resources.js";
 import type { PluginDefinition } from "../api/definition.js";
 
 /** Each part of a definition that the manifest must list, with the manifest's name for it. */
@@ -26,15 +27,18 @@ export function disagreements(definition: PluginDefinition, manifest: Manifest, 
   }
   for (const [section, field] of SECTIONS) {
     const handlers: Record<string, unknown> = definition[section] ?? {};
-    for (const key of Object.keys(manifest[field])) {
+    const listed = field === "subscribes" ? eventPatterns(manifest) : Object.keys(manifest[field]);
+    for (const key of listed) {
       if (Object.hasOwn(handlers, key) && typeof handlers[key] === "function") continue;
       faults.push(
         `${file} lists "${key}" under ${field}, but the code has no handler for it. Add one under ${section}, or remove the entry.`,
       );
     }
-    for (const key of Object.keys(handlers).filter((each) => !Object.hasOwn(manifest[field], each))) {
+    for (const key of Object.keys(handlers).filter((each) => !listed.includes(each))) {
       faults.push(
-        `The code handles "${key}", but ${file} does not list it. Add it under ${field}, or remove the handler.`,
+        Object.hasOwn(manifest[field], key)
+          ? `The code handles "${key}" under events. Move the handler under reconcile.`
+          : `The code handles "${key}", but ${file} does not list it. Add it under ${field}, or remove the handler.`,
       );
     }
   }

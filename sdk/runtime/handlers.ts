@@ -13,6 +13,8 @@ export interface Handlers {
   calls: Map<string, Handler>;
   outputs: Map<string, Validator>;
   subscriptions: SubscriptionOptions[];
+  /** Called once, when the instance begins to take events. */
+  consuming?: () => void;
 }
 
 /** Binds a definition to its manifest. The code of a feature is loaded only if the plugin uses it. */
@@ -45,6 +47,12 @@ export async function bindHandlers(definition: PluginDefinition, facilities: Fac
       where: validator(`where:${pattern}`),
       handle: (event, work, attempt) => handler(event, new HandlerContext(facilities, work, attempt)),
     });
+  }
+  if (Object.keys(manifest.resources).length > 0) {
+    const { reconcileAll, reconcileSubscriptions } = await import("../features/reconcile.js");
+    const { reconcile = {} } = definition;
+    handlers.subscriptions.push(...reconcileSubscriptions(reconcile, facilities));
+    handlers.consuming = () => void reconcileAll(reconcile, facilities);
   }
   if (definition.intercepts) {
     const { interceptorHandler } = await import("../features/interceptor.js");

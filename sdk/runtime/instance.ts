@@ -126,6 +126,7 @@ export class Instance {
       log: facilities.log,
       disabledSince: (name: string) => facilities.disabledSince(name),
     };
+    if (!this.#deliveries) this.#service.handlers?.consuming?.();
     this.#deliveries ??= import("../events/deliveries.js").then(
       ({ Deliveries }) => new Deliveries(this.client, subscriptions, host),
     );
