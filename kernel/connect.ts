@@ -39,9 +39,9 @@ export async function connect(options: { dir?: string } = {}): Promise<Connectio
     throw error;
   }
   return {
-    call: (key, input, callOptions): Untyped => client.call(key, input, callOptions),
-    callAll: (key, input, callOptions) => client.callAll(key, input, callOptions),
-    publish: (key, payload, publishOptions) => client.publish(key, payload, publishOptions),
+    call: (key, input?, callOptions?): Untyped => client.call(key, input, callOptions),
+    callAll: (key, input?, callOptions?) => client.callAll(key, input, callOptions),
+    publish: (key, payload?, publishOptions?) => client.publish(key, payload, publishOptions),
     tail: (pattern, listener, tailOptions) => client.tail(pattern, listener, tailOptions),
     async close() {
       await client.flush(2000);

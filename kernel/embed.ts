@@ -2,7 +2,6 @@ import { resolve } from "node:path";
 import { CapabilityError } from "../proto/errors.js";
 import type { Bus } from "../sdk/api/bus.js";
 import type { PluginDefinition } from "../sdk/api/definition.js";
-import type { Untyped } from "../sdk/api/registry.js";
 import type { CatalogEntry } from "./catalog/entry.js";
 import { type Connection, connect } from "./connect.js";
 import type { Settings } from "./project/settings.js";
@@ -88,9 +87,9 @@ export async function createKernel(options: KernelOptions = {}): Promise<Kernel>
     },
     stop,
     close: stop,
-    call: (key, input, callOptions): Untyped => use((connection) => connection.call(key, input, callOptions)),
-    callAll: (key, input, callOptions) => use((connection) => connection.callAll(key, input, callOptions)),
-    publish: (key, payload, publishOptions) => use((connection) => connection.publish(key, payload, publishOptions)),
+    call: (key, ...rest) => use((connection) => connection.call(key, ...rest)),
+    callAll: (key, ...rest) => use((connection) => connection.callAll(key, ...rest)),
+    publish: (key, ...rest) => use((connection) => connection.publish(key, ...rest)),
     tail: (pattern, listener, tailOptions) => use((connection) => connection.tail(pattern, listener, tailOptions)),
   };
 }

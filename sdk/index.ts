@@ -13,7 +13,7 @@ export type { Context, EventContext, Logger, Plugin } from "./api/context.js";
 export { definePlugin, type PluginDefinition, type Resource } from "./api/definition.js";
 export { RejectEventError, RetryEventError } from "./api/event-errors.js";
 export type { HttpRequest, HttpResponse, WebhookRequest } from "./api/http.js";
-export type { Capabilities, Events } from "./api/registry.js";
+export type { Registry } from "./api/registry.js";
 export type { Store, StoreEntry } from "./api/store.js";
 export {
   verifyGitHubWebhook,

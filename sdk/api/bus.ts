@@ -1,5 +1,5 @@
 import type { FieldError } from "../../proto/errors.js";
-import type { CapabilityKey, EventKey, InputOf, OutputOf, PayloadOf, Untyped } from "./registry.js";
+import type { Arguments, CapabilityKey, EventKey, InputOf, OutputOf, PayloadOf, Untyped } from "./registry.js";
 
 /** Who a piece of work is done for. The gateway sets it from a token. */
 export interface Principal {
@@ -83,15 +83,14 @@ export interface TailOptions {
 /** Calls and events. Every failure is a `CapabilityError`. */
 export interface Bus {
   /** Waits, within the deadline, for a provider that is starting or restarting. */
-  call<Key extends CapabilityKey>(key: Key, input?: InputOf<Key>, options?: CallOptions): Promise<OutputOf<Key>>;
+  call<Key extends CapabilityKey>(key: Key, ...rest: Arguments<InputOf<Key>, CallOptions>): Promise<OutputOf<Key>>;
   /** One result for each started provider, in the manifests' `order`; empty when there is none. */
   callAll<Key extends CapabilityKey>(
     key: Key,
-    input?: InputOf<Key>,
-    options?: CallAllOptions,
+    ...rest: Arguments<InputOf<Key>, CallAllOptions>
   ): Promise<ProviderResult<OutputOf<Key>>[]>;
   /** Resolves once the event is stored. */
-  publish<Key extends EventKey>(key: Key, payload?: PayloadOf<Key>, options?: PublishOptions): Promise<Published>;
+  publish<Key extends EventKey>(key: Key, ...rest: Arguments<PayloadOf<Key>, PublishOptions>): Promise<Published>;
   /**
    * Shows matching events as they are published, with no guarantee: it misses what happens while it is
    * disconnected. Resolves once it listens. A plugin needs `kernel.tail` under `calls`, and a grant.

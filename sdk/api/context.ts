@@ -1,5 +1,5 @@
 import type { Bus, CallAllOptions, CallOptions, Principal, ProviderResult, Published, PublishOptions } from "./bus.js";
-import type { CapabilityKey, EventKey, InputOf, OutputOf, PayloadOf, Untyped } from "./registry.js";
+import type { Arguments, CapabilityKey, EventKey, InputOf, OutputOf, PayloadOf, Untyped } from "./registry.js";
 import type { Store } from "./store.js";
 
 /** Takes a message, with fields or an error before it (as pino does) or after it. */
@@ -45,11 +45,10 @@ export interface Context extends Facilities {
   /** Aborts when the caller cancels or the deadline passes. */
   readonly signal: AbortSignal;
 
-  call<Key extends CapabilityKey>(key: Key, input?: InputOf<Key>, options?: CallOptions): Promise<OutputOf<Key>>;
+  call<Key extends CapabilityKey>(key: Key, ...rest: Arguments<InputOf<Key>, CallOptions>): Promise<OutputOf<Key>>;
   callAll<Key extends CapabilityKey>(
     key: Key,
-    input?: InputOf<Key>,
-    options?: CallAllOptions,
+    ...rest: Arguments<InputOf<Key>, CallAllOptions>
   ): Promise<ProviderResult<OutputOf<Key>>[]>;
   /**
    * Resolves once the event is stored. With `onSuccess` it resolves at once: the event is stored when the
@@ -57,8 +56,7 @@ export interface Context extends Facilities {
    */
   publish<Key extends EventKey>(
     key: Key,
-    payload?: PayloadOf<Key>,
-    options?: PublishOptions & { onSuccess?: boolean },
+    ...rest: Arguments<PayloadOf<Key>, PublishOptions & { onSuccess?: boolean }>
   ): Promise<Published>;
 }
 

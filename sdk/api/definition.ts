@@ -1,7 +1,16 @@
 import type { BusEvent } from "./bus.js";
 import type { Context, EventContext, Plugin } from "./context.js";
 import type { HttpRequest, HttpResponse, WebhookRequest } from "./http.js";
-import type { CapabilityKey, EventKey, InputOf, OutputOf, PayloadOf, Untyped } from "./registry.js";
+import type {
+  DeliveredOf,
+  InputOf,
+  OutputOf,
+  ResourceKind,
+  ServedKey,
+  SpecOf,
+  SubscriptionKey,
+  Untyped,
+} from "./registry.js";
 
 type Awaitable<Value> = Value | Promise<Value>;
 
@@ -39,9 +48,9 @@ export interface PluginDefinition {
   /** Runs after the work in flight has finished. */
   stop?(plugin: Plugin): unknown;
 
-  capabilities?: { [Key in CapabilityKey]?: (input: InputOf<Key>, ctx: Context) => Awaitable<OutputOf<Key>> };
+  capabilities?: { [Key in ServedKey]?: (input: InputOf<Key>, ctx: Context) => Awaitable<OutputOf<Key>> };
   /** Delivery is at least once. Throw to retry. */
-  events?: { [Key in EventKey]?: (event: BusEvent<PayloadOf<Key>>, ctx: EventContext) => unknown };
+  events?: { [Key in SubscriptionKey]?: (event: BusEvent<DeliveredOf<Key>>, ctx: EventContext) => unknown };
   // biome-ignore lint/suspicious/noConfusingVoidType: a handler may return nothing
   http?: Record<string, (request: HttpRequest, ctx: Context) => Awaitable<HttpResponse | void>>;
   webhook?(request: WebhookRequest, ctx: Context): unknown;
@@ -51,7 +60,7 @@ export interface PluginDefinition {
     (input: Untyped, ctx: InterceptorContext, next: (input?: unknown) => Promise<Untyped>) => unknown
   >;
   /** By kind. Runs one at a time for each object, is retried, and runs again for every object after a restart. */
-  reconcile?: Record<string, (resource: Resource, ctx: EventContext) => unknown>;
+  reconcile?: { [Kind in ResourceKind]?: (resource: Resource<SpecOf<Kind>>, ctx: EventContext) => unknown };
 
   /** By number. Each runs once for each workspace's store, in order, before `start`. */
   migrations?: Record<number, (ctx: Context) => unknown>;

@@ -1,29 +1,32 @@
 /** What a payload is when no declarations describe it: as loose as the result of `JSON.parse`. */
 export type Untyped = ReturnType<typeof JSON.parse>;
 
-/** Filled in by `kernel types`: each capability key with its `{ input, output }`. */
+/**
+ * Filled in by `kernel types`. While it is empty, every key is allowed and everything is untyped. Each section maps keys
+ * to types: `capabilities` to `{ input, output }`, `events`, `eventPatterns` and `subscriptions` to payloads, and
+ * `resources` to specs.
+ */
 // biome-ignore lint/suspicious/noEmptyInterface: generated declarations merge into it
-export interface Capabilities {}
+export interface Registry {}
 
-/** Filled in by `kernel types`: each event key and each subscribed pattern with its payload. */
-// biome-ignore lint/suspicious/noEmptyInterface: generated declarations merge into it
-export interface Events {}
+type Section<Name extends string> = Registry extends Record<Name, infer Entries> ? Entries : Record<string, Untyped>;
+type Lookup<Entries, Key, Otherwise = Untyped> = Key extends keyof Entries ? Entries[Key] : Otherwise;
+type KeyIn<Name extends string> = keyof Section<Name> & string;
 
-type KeyIn<Registry> = [keyof Registry] extends [never] ? string : (keyof Registry & string) | `kernel.${string}`;
+/** `calls` has the keys that a manifest may call but none serves, such as those of the host's in-process plugins. */
+export type ServedKey = KeyIn<"capabilities"> | KeyIn<"calls">;
+export type CapabilityKey = ServedKey | `kernel.${string}`;
+export type EventKey = KeyIn<"events"> | KeyIn<"eventPatterns">;
+export type SubscriptionKey = KeyIn<"subscriptions">;
+export type ResourceKind = KeyIn<"resources">;
 
-export type CapabilityKey = KeyIn<Capabilities>;
-export type EventKey = KeyIn<Events>;
+export type InputOf<Key> = Lookup<Lookup<Section<"capabilities">, Key>, "input">;
+export type OutputOf<Key> = Lookup<Lookup<Section<"capabilities">, Key>, "output">;
+export type PayloadOf<Key> = Lookup<Section<"events">, Key, Lookup<Section<"eventPatterns">, Key>>;
+export type DeliveredOf<Pattern> = Lookup<Section<"subscriptions">, Pattern>;
+export type SpecOf<Kind> = Lookup<Section<"resources">, Kind>;
 
-export type InputOf<Key> = Key extends keyof Capabilities
-  ? Capabilities[Key] extends { input: infer Input }
-    ? Input
-    : never
-  : Untyped;
-
-export type OutputOf<Key> = Key extends keyof Capabilities
-  ? Capabilities[Key] extends { output: infer Output }
-    ? Output
-    : never
-  : Untyped;
-
-export type PayloadOf<Key> = Key extends keyof Events ? Events[Key] : Untyped;
+/** The arguments after a key. The value may be left out only where its schema allows that. */
+export type Arguments<Value, Options> = undefined extends Value
+  ? [value?: Value, options?: Options]
+  : [value: Value, options?: Options];

@@ -38,9 +38,9 @@ export class Facilities {
       },
       store: this.store(DEFAULT_WORKSPACE),
       t: (key, values) => this.t(key, values, undefined),
-      call: (key, input, options): Untyped => client.call(key, input, options),
-      callAll: (key, input, options) => client.callAll(key, input, options),
-      publish: (key, payload, options) => client.publish(key, payload, options),
+      call: (key, input?, options?): Untyped => client.call(key, input, options),
+      callAll: (key, input?, options?) => client.callAll(key, input, options),
+      publish: (key, payload?, options?) => client.publish(key, payload, options),
       tail: (pattern, listener, options) => client.tail(pattern, listener, options),
     };
   }

@@ -87,14 +87,14 @@ export class HandlerContext implements EventContext, InterceptorContext {
   }
 
   get call(): Context["call"] {
-    return (key, input, options): Untyped => this.#facilities.client.call(key, input, options, this.#work);
+    return (key, input?, options?): Untyped => this.#facilities.client.call(key, input, options, this.#work);
   }
 
   get callAll(): Context["callAll"] {
-    return (key, input, options) => this.#facilities.client.callAll(key, input, options, this.#work);
+    return (key, input?, options?) => this.#facilities.client.callAll(key, input, options, this.#work);
   }
 
   get publish(): Context["publish"] {
-    return (key, payload, options) => this.#facilities.client.publish(key, payload, options, this.#work);
+    return (key, payload?, options?) => this.#facilities.client.publish(key, payload, options, this.#work);
   }
 }
