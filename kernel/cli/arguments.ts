@@ -37,3 +37,9 @@ export function countOption(text: string): number {
 export function repeatedOption(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
+
+/** A bare number would be milliseconds, which nobody means here. */
+export function lifeOption(text: string): string {
+  if (text === "never" || parseDuration(text)) return text;
+  throw new InvalidArgumentError("Give a duration such as 12h or 30d, or never.");
+}

@@ -13,6 +13,8 @@ export interface TokenRecord {
   workspaces: string[] | null;
   /** The plugin whose manifest limits the token, in place of roles. */
   plugin?: string;
+  /** The kernel that made it for one instance of that plugin, and that revokes it when the instance ends. */
+  node?: string;
   /** Good only for `kernel.token.exchange`. */
   once?: boolean;
   createdAt: string;
@@ -78,14 +80,9 @@ export function register(core: Core): void {
     "kernel.token.revoke",
     { kind: "command", description: "Revokes a token at once.", input: fields({ id: NAME }) },
     async ({ id }) => {
-      const [hash, record] = stored().find(([, each]) => each.id === id) ?? [];
+      const [record] = await revoke(core, (each) => each.id === id);
       // The id is not repeated, as it may be a token that was pasted by mistake.
       if (!record) throw new CapabilityError("NOT_FOUND", 'No token has that id. "kernel token list" shows the ids.');
-      await state.set(TOKENS + hash, undefined);
-      // Awaited, so that gateways hear of it before the caller does. One that does not soon looks the token up again.
-      await core.client.publish("kernel.token.revoked", { id }).catch((error: unknown) => {
-        core.log.logger.warn(`The gateways were not told that a token is revoked: ${messageOf(error)}`);
-      });
       return record;
     },
   );
@@ -95,7 +92,21 @@ export function register(core: Core): void {
   });
 }
 
-async function issue({ state }: Core, terms: Terms, life: number): Promise<IssuedToken> {
+/** Revokes the tokens that the filter selects, and returns them. */
+export async function revoke(core: Core, filter: (record: TokenRecord) => boolean): Promise<TokenRecord[]> {
+  const found = core.state.entries<TokenRecord>(TOKENS).filter(([, record]) => filter(record));
+  for (const [hash, { id }] of found) {
+    await core.state.set(TOKENS + hash, undefined);
+    // Awaited, so that gateways hear of it before the caller does. One that does not soon looks the token up again.
+    await core.client.publish("kernel.token.revoked", { id }).catch((error: unknown) => {
+      core.log.logger.warn(`The gateways were not told that a token is revoked: ${messageOf(error)}`);
+    });
+  }
+  return found.map(([, record]) => record);
+}
+
+/** `life` is milliseconds, or Infinity. */
+export async function issue({ state }: Core, terms: Terms, life: number): Promise<IssuedToken> {
   const now = Date.now();
   const record: TokenRecord = {
     id: randomBytes(6).toString("hex"),
@@ -132,7 +143,7 @@ function termsOf({ roster }: Core, { name, roles = [], workspaces = null, plugin
   return { name, roles: [...new Set(roles)], workspaces: workspaces && [...new Set(workspaces)], plugin, once };
 }
 
-function lifeOf({ expiresIn, once }: Order): number {
+export function lifeOf({ expiresIn, once }: Order): number {
   if (expiresIn === undefined) return once ? ONE_TIME_LIFE : DEFAULT_LIFE;
   if (expiresIn === "never" && !once) return Infinity;
   const life = parseDuration(expiresIn);

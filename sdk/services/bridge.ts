@@ -1,5 +1,6 @@
 import { CapabilityError } from "../../proto/errors.js";
 import type { ServiceAccess } from "../../proto/lifecycle.js";
+import { eventPatterns } from "../../proto/resources.js";
 import type { BusEvent } from "../api/bus.js";
 import type { Context, EventContext } from "../api/context.js";
 import type { PluginDefinition } from "../api/definition.js";
@@ -11,6 +12,10 @@ import { type Answer, isReachable, post } from "./requests.js";
 /** The definition of a plugin that speaks HTTP: each handler passes its work on to the service or the program. */
 export function bridge({ boot, client }: Facilities): PluginDefinition {
   const { manifest } = boot;
+  if (manifest.webhook || Object.keys({ ...manifest.http, ...manifest.intercepts }).length > 0) {
+    const message = `A service or command gets only calls and events. Remove http, webhook and intercepts from ${boot.file}.`;
+    throw new CapabilityError("INVALID_PLUGIN", message);
+  }
   const askAccess = (): Promise<ServiceAccess> => client.askKernel<ServiceAccess>("$service");
   let access: ServiceAccess;
   let program: Program | undefined;
@@ -71,6 +76,6 @@ export function bridge({ boot, client }: Facilities): PluginDefinition {
       return (await isReachable(url, 4000)) || { ok: false, message: `${new URL(url).origin} does not answer.` };
     },
     capabilities: Object.fromEntries(Object.keys(manifest.capabilities).map((key) => [key, call(key)])),
-    events: Object.fromEntries(Object.keys(manifest.subscribes).map((pattern) => [pattern, deliver])),
+    events: Object.fromEntries(eventPatterns(manifest).map((pattern) => [pattern, deliver])),
   };
 }

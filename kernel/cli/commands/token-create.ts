@@ -1,7 +1,6 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { parseDuration } from "../../../proto/quantities.js";
+import type { Command } from "commander";
 import type { IssuedToken } from "../../control/tokens.js";
-import { repeatedOption } from "../arguments.js";
+import { lifeOption, repeatedOption } from "../arguments.js";
 import { print, printJson, remark } from "../output.js";
 import { withKernel } from "../session.js";
 
@@ -38,10 +37,4 @@ export function register(parent: Command): void {
       if (own.length > 0)
         remark(`The permissions of ${own.join(", ")} are those under http.roles in kernel.yaml, if any.`);
     });
-}
-
-/** A bare number would be milliseconds, which nobody means here. */
-function lifeOption(text: string): string {
-  if (text === "never" || parseDuration(text)) return text;
-  throw new InvalidArgumentError("Give a duration such as 12h or 30d, or never.");
 }
