@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type PluginUnderTest, testPlugin } from "busbar/testing";
-import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { isAlive, plugin, temporaryFolder } from "../../support/project.js";
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { isAlive, plugin, ROOT, temporaryFolder } from "../../support/project.js";
 
 const folderOf = (manifest, definition) => join(temporaryFolder(plugin("shop", manifest, definition)), "plugins/shop");
 
@@ -78,4 +78,23 @@ test("a plugin that does not start rejects with the reason", async () => {
   await expect(testPlugin(strict, { config: { price: "free" } })).rejects.toThrow("price must be number");
   await expect(testPlugin(temporaryFolder())).rejects.toThrow("has no manifest");
   await expect(testPlugin(strict, { standIns: { "tax.rate": 0.2 } })).rejects.toThrow("tax.rate is not a function");
+});
+
+test("a plugin's resources are served, and reconciled", async () => {
+  const targets = await testPlugin(join(ROOT, "plugins/examples/targets"));
+  onTestFinished(() => targets.stop());
+  await targets.publish("crm.deal.closed", { dealId: "d-1", amount: 5 });
+  await targets.call("resources.create", { kind: "targets.goal", name: "q1", spec: { amount: 5 } });
+  expect((await targets.waitForEvent("platform.notification")).payload.text).toBe("The goal q1 is reached");
+});
+
+test("an interceptor wraps a stand-in", async () => {
+  const close = vi.fn(() => "closed");
+  const approvals = await testPlugin(join(ROOT, "plugins/examples/approvals"), {
+    standIns: { "crm.deal.close": close, "deal.check": ({ amount }) => (amount > 1 ? { objection: "too much" } : {}) },
+  });
+  onTestFinished(() => approvals.stop());
+  await expect(approvals.call("crm.deal.close", { amount: 2 })).rejects.toThrow("1 check objects: too much");
+  expect(await approvals.call("crm.deal.close", { amount: 1 })).toBe("closed");
+  expect(close).toHaveBeenCalledOnce();
 });
