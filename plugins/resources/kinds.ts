@@ -25,7 +25,10 @@ export async function findKind(kind: string, ctx: Context): Promise<Declaration>
     const manifest = plugin ? `the manifest of ${plugin}` : "a plugin's manifest";
     throw new CapabilityError("NOT_FOUND", `No plugin declares ${kind}. Add "resources: [${kind}]" to ${manifest}.`);
   }
-  const owners = all.map(({ owner }) => owner).join(" and ");
+  const owners = all
+    .map(({ owner }) => owner)
+    .sort()
+    .join(" and ");
   const usable = all.filter(({ owner }) => plugin === undefined || owner === plugin);
   if (usable.length === 0)
     throw new CapabilityError("FORBIDDEN", `${kind} belongs to ${owners}. Call a capability of its owner instead.`);
