@@ -2,7 +2,7 @@ import { isEnabledIn } from "../../proto/lifecycle.js";
 import { fields } from "../controls.js";
 import type { Core } from "../core.js";
 
-export function register({ controls, supervisor, router, policies }: Core): void {
+export function register({ controls, supervisor, policies }: Core): void {
   controls.add<{ kind: string }>(
     "kernel.resource.owners",
     {
@@ -14,7 +14,9 @@ export function register({ controls, supervisor, router, policies }: Core): void
       // The last one of an id counts. Instances are here for an upgrade's candidate, which may use a new kind in `start`.
       const manifests = [
         ...[...supervisor.instances.values()].map(({ entry }) => entry.manifest),
-        ...[...router.elsewhere(), ...router.offers()].map(({ manifest }) => manifest),
+        ...[...supervisor.plugins.values()].flatMap(
+          ({ deployment, resolution }) => (deployment ?? resolution).entry.manifest ?? [],
+        ),
       ].filter(({ resources }) => Object.hasOwn(resources, kind));
       return [...new Map(manifests.map(({ id, resources }) => [id, resources[kind]]))].map(([owner, spec]) => ({
         kind,
