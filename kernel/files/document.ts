@@ -49,12 +49,20 @@ export function parseDocument(text: string, file: string, options: DocumentOptio
 
   const [error] = tree.errors;
   if (error) {
+    const line = text.split("\n")[lineCounter.linePos(error.pos[0]).line - 1] ?? "";
+    const [, slip] = SLIPS.find(([pattern]) => pattern.test(line)) ?? [];
+    if (slip) throw new Error(`${at(error.pos[0])}: ${slip}`);
     const cause = error.code === "MULTIPLE_DOCS" ? "There is a second document" : error.message.replace(/\.$/, "");
     throw new Error(`${at(error.pos[0])}: ${cause}. ${REMEDIES[error.code] ?? QUOTING}`);
   }
   let value: unknown;
   try {
     visit(tree, {
+      Pair(_, { key }) {
+        // This parses, but as another key, at the wrong depth.
+        if (isScalar(key) && key.type === "PLAIN" && String(key.value).startsWith("\u00a0"))
+          throw new SyntaxError(`${at(key.range?.[0] ?? 0)}: ${NO_BREAK_SPACE}`);
+      },
       Alias(_, alias, ancestors) {
         const target = alias.resolve(tree);
         if (target && !ancestors.includes(target)) return;
@@ -71,6 +79,13 @@ export function parseDocument(text: string, file: string, options: DocumentOptio
 }
 
 const QUOTING = "Check the indentation and brackets, and put quotes around text that starts with * > [ { or @.";
+const NO_BREAK_SPACE = "The line has a no-break space, as copied text often does. Type a plain space in its place.";
+/** What a line that does not parse may show, and the parser's own message would not name. */
+const SLIPS: [RegExp, string][] = [
+  [/(^\s*|[:-])\u00a0/, NO_BREAK_SPACE],
+  [/^\s*```/, "The line is a Markdown code fence. Remove it, and the one at the end."],
+  [/^\s*\/[/*]/, "A comment cannot start with a slash. Remove it, or start it with #."],
+];
 const REMEDIES: Record<string, string> = {
   DUPLICATE_KEY: "Remove one of the two.",
   TAB_AS_INDENT: "Indent with spaces.",

@@ -81,7 +81,14 @@ function explain(error: ErrorObject, document: Document): string {
     const where = document.locate([...path, error.propertyName]);
     return `${where}: ${quote(error.propertyName)} in ${path.join(".")} ${expected}.`;
   }
-  return fieldProblem(document, path, `${expected}${schema.writeOnly ? "" : `, but is ${quote(error.data)}`}.`);
+  const wantsNumber = error.keyword === "type" && /integer|number/.test(String(schema.type));
+  const isQuotedNumber = wantsNumber && typeof error.data === "string" && /^\d+$/.test(error.data);
+  const remedy = isQuotedNumber ? " Remove the quotes." : "";
+  return fieldProblem(
+    document,
+    path,
+    `${expected}${schema.writeOnly ? "" : `, but is ${quote(error.data)}`}.${remedy}`,
+  );
 }
 
 function expectation({ keyword, params, message }: ErrorObject): string {

@@ -12,7 +12,7 @@ process.on("SIGUSR2", () => { gc(); gc(); writeFileSync("heap.txt", String(proce
 const WORDS = `import { definePlugin } from "busbar/sdk";
 import { writeFileSync } from "node:fs";
 import { first } from "./first.ts";
-import { second } from "../../shared/second.ts";
+import { second } from "../../library/second.ts";
 import third from "./third.json";
 export default definePlugin({
   start: () => writeFileSync("state.json", String(Math.random())),
@@ -30,7 +30,7 @@ beforeAll(async () => {
     "plugins/words/plugin.yaml": { id: "words", version: "1.0.0", capabilities: ["words.say"] },
     "plugins/words/index.ts": WORDS,
     "plugins/words/first.ts": `export const first = "a";`,
-    "shared/second.ts": `export const second = "b";`,
+    "library/second.ts": `export const second = "b";`,
     "plugins/words/third.json": `"c"`,
   });
   const env = { NODE_OPTIONS: `--expose-gc --import ${pathToFileURL(join(dir, "probe.mjs"))}` };
@@ -41,7 +41,7 @@ test("a save reloads once, be it code, imported data or a file outside the folde
   await says("a b c");
   save({ "plugins/words/first.ts": `export const first = "A";` });
   await says("A b c");
-  save({ "shared/second.ts": `export const second = "B";` });
+  save({ "library/second.ts": `export const second = "B";` });
   await says("A B c");
   save({ "plugins/words/third.json": `"C"` });
   await says("A B C");

@@ -92,6 +92,7 @@ test.each([
   ],
   ["supervision: { hangAfter: 0s }", "must be between 1ms and 24d"],
   ["supervision: { maxMemory: 512 }", "must be a size of 1MB or more"],
+  ['instances: "2"', "Remove the quotes"],
   ["instances: two", ':3: instances must be a whole number, but is "two"'],
   ["dependencies: { a: newest }", "dependencies.a must be a range"],
   ['dependencies: { a: "[2.0,1.0]" }', "dependencies.a must be a range"],

@@ -82,13 +82,16 @@ test("a bad upgrade leaves the old version serving, and no debris", async () => 
   expect(await kernel.cli("plugin", "rollback", "steady")).toMatchObject(failure("has no previous version"));
 });
 
-test("a singleton whose upgrade does not compile is not even stopped", async () => {
+test("a singleton is not stopped for an upgrade that does not compile, and comes back after one that crashes", async () => {
   await install(release("single", "1.0.0", { singleton: true }));
   const { pids } = await kernel.plugin("single");
   await expect(install({ ...release("single", "2.0.0", { singleton: true }), "index.ts": "{" })).rejects.toThrow(
     "1.0.0 serves on",
   );
   expect((await kernel.plugin("single")).pids).toEqual(pids);
+  const crashing = release("single", "2.0.0", { singleton: true }, "start() { process.exit(3); }");
+  await expect(install(crashing)).rejects.toThrow("1.0.0 serves on");
+  expect(await kernel.bus.call("single.version")).toBe("1.0.0");
 });
 
 test("dependents start with their provider, go on through its upgrade, and keep it in their range", async () => {
@@ -224,4 +227,19 @@ test("a thin plugin from a registry gets its dependencies, and is updated from t
     "1.1.0",
     "1.10.0",
   ]);
+});
+
+test("schemas in draft-07 and 2020-12 are enforced, and draft-04 is refused by name", async () => {
+  const drafted = (version, input) => release("drafts", version, { capabilities: { "drafts.version": { input } } });
+  await expect(install(drafted("4.0.0", { $schema: "http://json-schema.org/draft-04/schema#" }))).rejects.toThrow(
+    "draft-04 is not supported",
+  );
+  for (const [version, input] of [
+    ["7.0.0", { $schema: "http://json-schema.org/draft-07/schema#", items: [{ const: "7.0.0" }] }],
+    ["20.0.0", { $schema: "https://json-schema.org/draft/2020-12/schema", prefixItems: [{ const: "20.0.0" }] }],
+  ]) {
+    await install(drafted(version, input));
+    expect(await kernel.bus.call("drafts.version", [version])).toBe(version);
+    await expect(kernel.bus.call("drafts.version", [0])).rejects.toMatchObject({ code: "INVALID_INPUT" });
+  }
 });

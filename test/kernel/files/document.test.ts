@@ -43,3 +43,12 @@ test("suggests only plausible words, nearest first", () => {
   ]);
   expect(nearest("x", ["y", "version"])).toEqual([]);
 });
+
+test.each([
+  ["id:\u00a0crm\nversion: 1\n", "f:1: The line has a no-break space"],
+  ["mail:\n\u00a0\u00a0host: a\n", "f:2: The line has a no-break space"],
+  ["```yaml\nid: crm\n```\n", "f:1: The line is a Markdown code fence"],
+  ['// mine\n{\n  "id": "crm"\n}\n', "f:1: A comment cannot start with a slash"],
+])("names the slip in %j", (text, message) => {
+  expect(() => parseDocument(text, "f")).toThrow(message);
+});
