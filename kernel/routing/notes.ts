@@ -1,7 +1,7 @@
 import { CapabilityError } from "../../proto/errors.js";
 import { parseOr } from "../../proto/failures.js";
 import type { WireAttempt } from "../../proto/frames.js";
-import { type FrameNote, type NoteUpdate, parseAck, type Recollection } from "../../proto/lifecycle.js";
+import { type EventNote, type FrameNote, type NoteUpdate, parseAck, type Recollection } from "../../proto/lifecycle.js";
 import { toToken } from "../../proto/subjects.js";
 import { Bucket } from "../../sdk/features/bucket.js";
 import { settlesWithin } from "../../sdk/link/waiting.js";
@@ -29,6 +29,8 @@ export class Notes {
   readonly #bucket: Bucket;
   readonly #watched = new WeakMap<Instance, Map<string, Watched>>();
   readonly #crashes = new Map<string, WireAttempt>();
+  /** The plugins whose latest crash was a hang. */
+  readonly #hung = new Set<string>();
 
   constructor(private readonly core: Core) {
     this.#bucket = new Bucket(core.link, OWNER, () => core.streams.ensureBucket(OWNER, KEPT_FOR));
@@ -56,10 +58,9 @@ export class Notes {
     const message = `${instance.entry.id} ${how}`.slice(0, 500).toWellFormed();
     const death = { at: Date.now(), failure: { code: "CRASHED", message } };
     this.#crashes.set(instance.entry.id, death);
+    this.#hung[instance.hung ? "add" : "delete"](instance.entry.id);
     const frames = [...this.#watchedBy(instance)];
-    const onTrial = frames.flatMap(([, { note }]) =>
-      Object.values(note?.events ?? {}).filter((event) => event?.running),
-    );
+    const onTrial = this.#onTrial(instance);
     const stack = instance.output.stderr.join("\n").slice(-4000).toWellFormed();
     for (const event of onTrial) {
       event.diedAlone = onTrial.length === 1 && event.running === "watched";
@@ -73,6 +74,16 @@ export class Notes {
     });
     await settlesWithin(Promise.allSettled(writes), 2000);
     return onTrial.length > 0;
+  }
+
+  isTryingAfterHang(instance: Instance): boolean {
+    return this.#hung.has(instance.entry.id) && this.#onTrial(instance).length > 0;
+  }
+
+  #onTrial(instance: Instance): EventNote[] {
+    return [...this.#watchedBy(instance).values()].flatMap(({ note }) =>
+      Object.values(note?.events ?? {}).filter((event) => event?.running),
+    );
   }
 
   #watchedBy(instance: Instance): Map<string, Watched> {

@@ -24,6 +24,8 @@ export class Instance {
   report: Report | undefined;
   /** For how long it has been silent while the broker was known to be working. Undefined until it has started. */
   silence: number | undefined;
+  /** Whether it was killed for its silence. */
+  hung = false;
 
   constructor(
     private readonly core: Core,

@@ -8,6 +8,7 @@ import { descendantsOf, residentBytes } from "../project/process-identity.js";
 import type { Instance } from "./instance.js";
 
 const TICK = 500;
+const TOLERATED_BLOCK = 2000;
 /** Long enough for a server to recover a large store, or to sit out a slow disk. */
 const BROKER_PATIENCE = 90_000;
 
@@ -17,13 +18,17 @@ const BROKER_PATIENCE = 90_000;
  */
 export async function runWatchdog(core: Core): Promise<void> {
   const { link, supervisor, broker, stopped } = core;
+  /** By plugin: the longest that an instance has been silent, and then gone on. */
+  const longestSilence = new Map<string, number>();
   link.subscribe(`${link.subjects.to(link.self)}.beat.>`, (message) => {
     const sender = parseSender(message.subject);
     const instance = supervisor.instances.get(sender.instance);
     const report = parseOr<Report | null>(message.string(), null);
     if (instance?.entry.id !== sender.plugin || !report?.counters) return;
     instance.report = report;
-    if (instance.silence) instance.silence = 0;
+    if (!instance.silence) return;
+    longestSilence.set(sender.plugin, Math.max(instance.silence, longestSilence.get(sender.plugin) ?? 0));
+    instance.silence = 0;
   });
 
   link.onChange(() => {
@@ -45,12 +50,26 @@ export async function runWatchdog(core: Core): Promise<void> {
     for (const instance of instances) {
       if (instance.silence === undefined) continue;
       instance.silence = answered ? instance.silence + TICK : 0;
-      const { supervision } = instance.entry.manifest;
-      if (instance.pid && instance.silence > supervision.hangAfter + heartbeatInterval(supervision) + TICK) {
-        instance.kill(`hung: it sent no heartbeat within its hangAfter of ${formatDuration(supervision.hangAfter)}`);
-      }
+      if (instance.pid) checkSilence(core, instance, instance.silence, longestSilence.get(instance.entry.id) ?? 0);
     }
   }
+}
+
+/**
+ * Finding an event that hangs its plugin takes three deaths, and three full waits would hold up the others for long.
+ * So in the trials after a hang, a silence counts as one once it is well beyond any that the plugin has come back from.
+ */
+function checkSilence({ notes }: Core, instance: Instance, silence: number, longest: number): void {
+  const { supervision } = instance.entry.manifest;
+  const interval = heartbeatInterval(supervision);
+  let cause: string;
+  if (silence > supervision.hangAfter + interval + TICK)
+    cause = `within its hangAfter of ${formatDuration(supervision.hangAfter)}`;
+  else if (silence > Math.max(interval + TOLERATED_BLOCK, 2 * longest - interval) && notes.isTryingAfterHang(instance))
+    cause = `for ${formatDuration(silence)} while it tried an event that it had hung with before`;
+  else return;
+  instance.hung = true;
+  instance.kill(`hung: it sent no heartbeat ${cause}`);
 }
 
 /** With a `command`, the program's memory counts too. */
