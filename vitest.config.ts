@@ -13,6 +13,7 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/global-setup.ts",
     // Browser tests need Chromium, so they have a script of their own.
     exclude: ["**/node_modules/**", ...(process.env.BUSBAR_BROWSER_TESTS ? [] : ["test/browser/**"])],
     server: { deps: { external: [/\/dist\//] } },
