@@ -105,7 +105,8 @@ export class EmbeddedBroker {
           remember();
         }
         if (lastLine.endsWith("Server is ready")) resolve();
-        logger[/^\[(ERR|WRN)\]/.test(lastLine) ? "warn" : "debug"](`broker: ${lastLine}`);
+        // The password in its configuration is random, and the file is private.
+        logger[/^\[(ERR|WRN)\](?! Plaintext passwords)/.test(lastLine) ? "warn" : "debug"](`broker: ${lastLine}`);
       });
       void child.ended.then((how) => reject(new Error(`The broker (${binary}) ${how}: ${lastLine}`)));
     });
