@@ -2,7 +2,6 @@ import { rm } from "node:fs/promises";
 import { messageOf } from "../../../proto/errors.js";
 import type { Core } from "../../core.js";
 import { sentence } from "../../supervisor/slot.js";
-import { withClusterTurn } from "./cluster-turn.js";
 import { INSTALLED, type Order, type Rollout } from "./rollout.js";
 import { scratchRoot } from "./scratch.js";
 
@@ -61,11 +60,11 @@ export class Follower {
   }
 
   async #follow(id: string, order: Order): Promise<void> {
-    const { core, rollout } = this;
+    const { rollout } = this;
     let retryAt = Date.now() + RETRY_AFTER;
     try {
       if (order.current) await rollout.obtain(order.current);
-      await withClusterTurn(core, async () => {
+      await rollout.inTurn(async () => {
         if (rollout.orderOf(id)?.change !== order.change) return;
         retryAt = Infinity;
         const isRunning = order.current && rollout.local(id).current?.digest === order.current.digest;

@@ -8,7 +8,6 @@ import { readArchive } from "../archive/read-archive.js";
 import type { CatalogEntry } from "../entry.js";
 import { pickEntry } from "../pick-entry.js";
 import { assertTrusted } from "../signature.js";
-import { withClusterTurn } from "./cluster-turn.js";
 import { SharedArchives } from "./shared-archives.js";
 import { type Installation, InstallStore, type Release } from "./store.js";
 
@@ -71,6 +70,11 @@ export class Rollout {
     return this.#work.take("store", () => task().finally(() => this.store.prune()));
   }
 
+  /** Runs a task while no other node changes a plugin. Call it within `exclusively`. */
+  inTurn<Result>(task: () => Promise<Result>): Promise<Result> {
+    return this.core.leases.during("_install", task);
+  }
+
   /** Resolves once the install store again says what runs of the plugin. */
   finished(id: string): Promise<void> {
     return this.#switches.idle(id);
@@ -81,7 +85,7 @@ export class Rollout {
    * the new version is refused or does not start, this throws and no order is given. Call it within `exclusively`.
    */
   lead(id: string, decide: (order: Wish) => Wish | Promise<Wish>): Promise<Standing> {
-    return withClusterTurn(this.core, async () => {
+    return this.inTurn(async () => {
       try {
         const wish = await decide(this.orderOf(id) ?? {});
         await this.#share(wish);
@@ -98,7 +102,7 @@ export class Rollout {
 
   /** Makes an order of what this node has installed, if the broker knows nothing of the plugin. */
   adopt(id: string): Promise<void> {
-    return withClusterTurn(this.core, async () => {
+    return this.inTurn(async () => {
       if (this.orderOf(id)) return;
       await this.#share(this.local(id));
       await this.#publish(id, this.local(id));

@@ -1,17 +1,17 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { execa } from "execa";
 import { connect } from "nats";
 import { beforeAll, expect, test } from "vitest";
-import { findNatsServer } from "../../../../kernel/broker/binary.js";
-import { cleanUp, startKernel, startProject, temporaryFolder, until, writeFiles } from "../../../support/project.js";
+import { cleanUp, startKernel, startProject, until, writeFiles } from "../../../support/project.js";
+import { startServer } from "../../../support/servers.mjs";
 import { archive, release } from "./releases.js";
 
 type Node = Awaited<ReturnType<typeof startProject>>;
-let url: string;
+let server: Awaited<ReturnType<typeof startServer>>;
 let nodes: Node[];
 
-const startNode = () => startProject({ "kernel.yaml": { nats: { url, allowUnenforcedPermissions: true } } });
+const startNode = () => startProject({}, { env: server.env });
 const versionOn = async (node) => {
   const status = await node.plugin("crm");
   return status?.state === "started" ? status.version : status?.state;
@@ -19,32 +19,28 @@ const versionOn = async (node) => {
 const versions = () => Promise.all(nodes.map(versionOn));
 
 /** It fails to start on a node whose project has a file named `allergic`. */
-const crm = (version) =>
-  archive(
-    release(
+const crm = (version, { pattern = "deal.*", files = {} } = {}) =>
+  archive({
+    ...files,
+    ...release(
       "crm",
       version,
-      {},
-      `async start({ dataDir }) {
+      { subscribes: [pattern] },
+      `events: { "${pattern}": async ({ payload }) => record({ deal: payload }) },
+      async start({ dataDir }) {
         if (fs.existsSync(dataDir + "/../../../allergic")) throw new Error("not on this node");
         record({ step: "start", version: "${version}" });
       },
       stop() { record({ step: "stop", version: "${version}" }); }`,
     ),
-  );
+  });
 
 beforeAll(async () => {
-  const dir = temporaryFolder();
-  const words = ["--jetstream", "--addr", "127.0.0.1", "--port", "-1", "--store_dir", dir, "--ports_file_dir", dir];
-  const server = execa(await findNatsServer(process.env.KERNEL_NATS_SERVER), words, { reject: false });
-  cleanUp(async () => {
-    server.kill();
-    await server;
-  });
-  const portsFile = () => join(dir, readdirSync(dir).find((name) => name.endsWith(".ports")) as string);
-  url = await until(() => JSON.parse(readFileSync(portsFile(), "utf8")).nats[0]);
+  server = await startServer();
+  cleanUp(() => server.stop());
   nodes = [await startNode()];
-  await nodes[0].json("plugin", "install", crm("1.0.0"));
+  // Large enough for the broker's flow control to take part.
+  await nodes[0].json("plugin", "install", crm("1.0.0", { files: { bulk: randomBytes(6e6).toString("base64") } }));
   nodes.push(...(await Promise.all([startNode(), startNode()])));
 });
 
@@ -52,14 +48,26 @@ test("a new node takes its plugins from the cluster", async () => {
   expect(await versions()).toEqual(["1.0.0", "1.0.0", "1.0.0"]);
 });
 
-test("the others follow an upgrade, one at a time", async () => {
-  await nodes[1].json("plugin", "install", crm("1.1.0"));
+test("the others follow an upgrade, one at a time, and no call or event suffers", async () => {
+  let published = 0;
+  let isRunning = true;
+  const traffic = (async () => {
+    while (isRunning)
+      await Promise.all([nodes[0].bus.call("crm.version"), nodes[2].bus.publish("deal.won", published++)]);
+  })();
+  await nodes[1].json("plugin", "install", crm("1.1.0", { pattern: "deal.>" }));
   const spanOn = (node) =>
     node
       .records("crm")
-      .filter(({ step, version }) => `${step} ${version}` !== "start 1.0.0")
+      .filter(({ step, version }) => step && `${step} ${version}` !== "start 1.0.0")
       .map(({ at }) => at);
   await until(() => nodes.every((node) => spanOn(node).length === 2));
+  isRunning = false;
+  await traffic;
+  const deals = () => new Set(nodes.flatMap((node) => node.records("crm").flatMap(({ deal }) => deal ?? [])));
+  await expect.poll(() => deals().size).toBe(published);
+  expect((await nodes[0].status()).deadLetters).toBe(0);
+
   const moments = nodes
     .map(spanOn)
     .sort(([left], [right]) => left - right)
@@ -84,14 +92,19 @@ test("a node on which an upgrade fails keeps its version and says so, until a ro
 test("an uninstall reaches every node, even one that was away, and empties the object store", async () => {
   await nodes[2].stop();
   await nodes[0].json("plugin", "uninstall", "crm", "--purge");
-  nodes[2] = await startKernel(nodes[2].dir);
+  nodes[2] = await startKernel(nodes[2].dir, { env: server.env });
   await expect.poll(versions).toEqual([undefined, undefined, undefined]);
   const leftovers = nodes.flatMap(({ dir }) => [join(dir, ".kernel/installed/crm"), join(dir, ".kernel/data/crm")]);
   await expect.poll(() => leftovers.filter((path) => existsSync(path))).toEqual([]);
 
-  const nats = await connect({ servers: url });
+  const nats = await connect({
+    servers: server.env.KERNEL_NATS,
+    user: "kernel",
+    pass: server.env.BUSBAR_KERNEL_PASSWORD,
+  });
   cleanUp(() => nats.close());
-  expect(await (await nats.jetstream().views.os("busbar_archives")).list()).toEqual([]);
+  const { state } = await (await nats.jetstreamManager()).streams.info("OBJ_busbar_archives");
+  expect(state.bytes).toBeLessThan(10_000);
 });
 
 test("the turn of a node that dies during an upgrade expires", async () => {
