@@ -37,17 +37,17 @@ export function register(core: Core): void {
   const { controls, link } = core;
   const batches = new Batches(core);
 
-  controls.add<Selector & Paging & { newestFirst?: boolean }>(
+  controls.add<Selector & Paging & { newestFirst?: boolean; details?: boolean }>(
     "kernel.dlq.list",
     {
       kind: "query",
       description: "Lists one page of dead letters.",
-      input: fields({}, { ...PAGED, newestFirst: flag }),
+      input: fields({}, { ...PAGED, newestFirst: flag, details: flag }),
     },
     (input, { signal }) => {
       const after = input.after ? sequenceOf("after", input.after) : undefined;
       const letters = scan(core, select(link.subjects, input), { after, newestFirst: input.newestFirst, signal });
-      return pageOf(core, letters, input.limit ?? DEFAULT_LIMIT);
+      return pageOf(core, letters, input.limit ?? DEFAULT_LIMIT, input.details);
     },
   );
   controls.add<{ id: string }>(
@@ -57,7 +57,7 @@ export function register(core: Core): void {
       description: "One dead letter, with its attempts and earlier replays.",
       input: fields({ id: text }),
     },
-    async ({ id }) => detailsOf(core, await findLetter(core, id)),
+    async ({ id }) => detailsOf(core, await findLetter(core, id), link.maxControlBytes),
   );
   controls.add<{ id: string; original?: boolean; offset?: number }>(
     "kernel.dlq.payload",

@@ -5,7 +5,8 @@ import type { Core } from "../core.js";
 import { decodeLetter, type Letter } from "./letter.js";
 import { type Selection, select } from "./selector.js";
 
-const PAGE = 500;
+/** Small enough to be collected young. Pages of 500 reached the old heap, and the kernel kept that memory. */
+const PAGE = 128;
 const PAGE_BYTES = 2 ** 20;
 
 export interface ScanOptions {

@@ -10,7 +10,7 @@ export interface SweepOrder extends Selector, Paging {
   dryRun?: boolean;
 }
 
-const CHUNK = 250;
+const CHUNK = 128;
 const CHUNK_BYTES = 2 ** 20;
 
 /** One call's part of a replay or a discard. It keeps nothing: `upTo` and `next` are all that the next call needs. */

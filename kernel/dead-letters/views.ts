@@ -11,12 +11,17 @@ const PAGE_OVERHEAD = 100;
 /** In UTF-16 units, each of which takes up to six bytes in JSON. */
 const PART_LENGTH = 100_000;
 
-export async function pageOf(core: Core, found: AsyncIterable<Letter>, limit: number): Promise<LetterPage> {
+export async function pageOf(
+  core: Core,
+  found: AsyncIterable<Letter>,
+  limit: number,
+  details = false,
+): Promise<LetterPage> {
   const capacity = Math.min(MAX_PAYLOAD_BYTES, core.link.maxControlBytes) - PAGE_OVERHEAD;
   const letters: LetterSummary[] = [];
   let room = capacity;
   for await (const letter of found) {
-    const summary = summaryOf(core, letter);
+    const summary = details ? detailsOf(core, letter, capacity) : summaryOf(core, letter);
     let bytes = sizeOf(summary);
     if (bytes > capacity) bytes = sizeOf(omitPayload(summary));
     room -= bytes + 1;
@@ -27,7 +32,7 @@ export async function pageOf(core: Core, found: AsyncIterable<Letter>, limit: nu
   return { letters, next: null };
 }
 
-export function detailsOf(core: Core, letter: Letter): LetterDetails {
+export function detailsOf(core: Core, letter: Letter, capacity: number): LetterDetails {
   const { attempts, replays } = letter.event.parcel;
   const historyOf = (list: WireAttempt[] | null | undefined): AttemptSummary[] =>
     (list ?? []).map(({ at, failure }) => ({ at: timeText(at), error: errorOf(core, letter.plugin, failure ?? {}) }));
@@ -44,7 +49,7 @@ export function detailsOf(core: Core, letter: Letter): LetterDetails {
     })),
     original: original === undefined ? undefined : exactValueOf(original),
   };
-  const fits = (): boolean => sizeOf(details) <= core.link.maxControlBytes;
+  const fits = (): boolean => sizeOf(details) <= capacity;
   if (details.original && !fits()) details.original = { payload: null, payloadForm: "omitted" };
   return fits() ? details : omitPayload(details);
 }

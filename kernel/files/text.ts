@@ -14,7 +14,7 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   return text.replace(/^\ufeff+/, "").replace(/\r+\n|\r/g, "\n");
 }
 
-function detectEncoding(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
+export function detectEncoding(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   // Text has no NUL, so a zero byte in the first character is the upper half of a UTF-16 unit.

@@ -1,7 +1,5 @@
 import type { Command } from "commander";
-import type { Bus } from "../../../sdk/api/bus.js";
-import type { LetterPage, LetterSummary } from "../../dead-letters/shapes.js";
-import { pagesOf, unlessGone, withPayload } from "../dead-letters/fetching.js";
+import { pagesOf, wholeLetters } from "../dead-letters/fetching.js";
 import { printJsonArray } from "../dead-letters/json-output.js";
 import { LETTER_HEADINGS, rowOf } from "../dead-letters/screens.js";
 import { limitOption, nothingFound, selecting, selectorOf } from "../dead-letters/selection.js";
@@ -40,13 +38,4 @@ export function register(parent: Command): void {
           remark(`There are more. Use ${options.limit ? "a higher --limit" : "--all"}, or "kernel dlq groups".`);
       }),
     );
-}
-
-async function* wholeLetters(bus: Bus, pages: AsyncIterable<LetterPage>): AsyncGenerator<LetterSummary> {
-  for await (const { letters } of pages) {
-    for (const letter of letters) {
-      const whole = await withPayload(bus, letter).catch(unlessGone);
-      if (whole) yield whole;
-    }
-  }
 }

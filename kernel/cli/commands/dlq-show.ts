@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { Bus } from "../../../sdk/api/bus.js";
 import type { LetterDetails, Selector } from "../../dead-letters/shapes.js";
-import { detailsOf, pagesOf, unlessGone } from "../dead-letters/fetching.js";
+import { detailedLetters } from "../dead-letters/fetching.js";
 import { printJsonArray } from "../dead-letters/json-output.js";
 import { printDetails } from "../dead-letters/screens.js";
 import { deliberateSelectorOf, missingText, nothingFound, selecting } from "../dead-letters/selection.js";
@@ -29,12 +29,8 @@ export function register(parent: Command): void {
 }
 
 async function* selected(bus: Bus, selector: Selector, unseen: Set<string>): AsyncGenerator<LetterDetails> {
-  for await (const { letters } of pagesOf(bus, selector)) {
-    for (const { id } of letters) {
-      const details = await detailsOf(bus, id).catch(unlessGone);
-      if (!details) continue;
-      unseen.delete(id);
-      yield details;
-    }
+  for await (const letter of detailedLetters(bus, selector)) {
+    unseen.delete(letter.id);
+    yield letter;
   }
 }

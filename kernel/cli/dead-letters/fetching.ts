@@ -16,7 +16,7 @@ const PAGE = 1000;
 /** Every selected letter, up to the limit, a page at a time. */
 export async function* pagesOf(
   bus: Bus,
-  query: Selector & Paging & { newestFirst?: boolean },
+  query: Selector & Paging & { newestFirst?: boolean; details?: boolean },
 ): AsyncGenerator<LetterPage> {
   let after: string | null = null;
   let left = query.limit ?? Infinity;
@@ -28,23 +28,33 @@ export async function* pagesOf(
   } while (after !== null && left > 0);
 }
 
-/** Fetches a payload that was too large for its page. */
-export async function withPayload<Summary extends LetterSummary>(bus: Bus, letter: Summary): Promise<Summary> {
-  if (letter.payloadForm !== "omitted") return letter;
+/** The letters of the pages, with the payloads that were too large for them. */
+export async function* wholeLetters(bus: Bus, pages: AsyncIterable<LetterPage>): AsyncGenerator<LetterSummary> {
+  for await (const { letters } of pages) {
+    for (const letter of letters) {
+      try {
+        await fillIn(bus, letter);
+      } catch (error) {
+        // Someone else has replayed or discarded it since its page was read.
+        if (hasCode(error, "NOT_FOUND")) continue;
+        throw error;
+      }
+      yield letter;
+    }
+  }
+}
+
+export function detailedLetters(bus: Bus, selector: Selector): AsyncGenerator<LetterDetails> {
+  return wholeLetters(bus, pagesOf(bus, { ...selector, details: true })) as AsyncGenerator<LetterDetails>;
+}
+
+async function fillIn(bus: Bus, letter: LetterSummary & Partial<LetterDetails>): Promise<void> {
+  if (letter.original?.payloadForm === "omitted")
+    letter.original = exactValueOf(await payloadText(bus, letter.id, true));
+  if (letter.payloadForm !== "omitted") return;
   const { payload, payloadForm } = exactValueOf(await payloadText(bus, letter.id, false));
-  return { ...letter, event: { ...letter.event, payload }, payloadForm };
-}
-
-/** The whole letter, however large. */
-export async function detailsOf(bus: Bus, id: string): Promise<LetterDetails> {
-  const details = await withPayload<LetterDetails>(bus, await bus.call("kernel.dlq.show", { id }));
-  if (details.original?.payloadForm === "omitted") details.original = exactValueOf(await payloadText(bus, id, true));
-  return details;
-}
-
-/** For a letter that someone else replays or discards between two calls. */
-export function unlessGone(error: unknown): undefined {
-  if (!hasCode(error, "NOT_FOUND")) throw error;
+  letter.event.payload = payload;
+  letter.payloadForm = payloadForm;
 }
 
 async function payloadText(bus: Bus, id: string, original: boolean): Promise<string> {
