@@ -1,5 +1,5 @@
 import { CapabilityError } from "../../proto/errors.js";
-import { assertPattern, assertWorkspace, isName } from "../../proto/keys.js";
+import { assertWorkspace, isName, isPattern } from "../../proto/keys.js";
 import { parseDuration } from "../../proto/quantities.js";
 import { type Subjects, toToken } from "../../proto/subjects.js";
 import { groupOf } from "./cause.js";
@@ -18,7 +18,8 @@ export interface Selection {
 export function select(subjects: Subjects, selector: Selector): Selection {
   const { ids, group, plugin, key, workspace, reason } = selector;
   if (plugin !== undefined && !isName(plugin)) throw invalid("plugin", plugin, "Give a plugin's id, such as crm.");
-  if (key !== undefined) assertPattern(key);
+  if (key !== undefined && !isPattern(key))
+    throw invalid("key", key, "Use a key in which * stands for one part and a final > for the rest.");
   if (workspace !== undefined) assertWorkspace(workspace);
   if (group !== undefined && !/^[\da-f]{10}$/.test(group))
     throw invalid("group", group, 'Give an id that "kernel dlq groups" shows.');

@@ -28,7 +28,7 @@ const isOrdered = (number) => number % 5 === 0;
 const keyOf = (number) => (number / 5) % KEYS;
 
 /** Publishes numbered events while a seeded schedule kills and freezes processes, and accounts for every one. */
-export async function runChaos({ events, faults, seed, dropDeadLetters = false, report = () => {} }) {
+export async function runChaos({ events, faults, seed, outage, dropDeadLetters = false, report = () => {} }) {
   const dir = writeProject({
     ...subscriber("loose", "chaos.loose", false),
     ...subscriber("ordered", "chaos.ordered", true),
@@ -41,7 +41,7 @@ export async function runChaos({ events, faults, seed, dropDeadLetters = false, 
     const gate = { open: faults === 0 ? events : 0 };
     const [accepted] = await Promise.all([
       publishAll(bus, events, gate),
-      inflict(bus, world, { events, faults, seed, report }, gate),
+      inflict(bus, world, { events, faults, seed, outage, report }, gate),
     ]);
     report("waiting for the backlog");
     await until(
@@ -82,8 +82,11 @@ async function publishAll(bus, events, gate) {
   return accepted;
 }
 
-/** Each fault strikes while its share of the events is in flight. Every kind occurs once in each run of six. */
-async function inflict(bus, world, { events, faults, seed, report }, gate) {
+/**
+ * Each fault strikes while its share of the events is in flight. Every kind occurs once in each run of six.
+ * With `outage`, the first freeze of the broker lasts that long.
+ */
+async function inflict(bus, world, { events, faults, seed, outage, report }, gate) {
   const random = seededRandom(seed);
   const deck = [];
   for (let index = 1; index <= faults; index++) {
@@ -105,7 +108,8 @@ async function inflict(bus, world, { events, faults, seed, report }, gate) {
       continue;
     }
     signalIfAlive(pid, signal);
-    await pause(signal === "SIGSTOP" ? freeze : delay);
+    const isOutage = outage && index <= FAULTS.length && signal === "SIGSTOP" && target === "broker";
+    await pause(isOutage ? outage : signal === "SIGSTOP" ? freeze : delay);
     if (signal === "SIGSTOP") signalIfAlive(pid, "SIGCONT");
   }
 }

@@ -20,8 +20,14 @@ const row = (name, cells) => console.log(name.padEnd(34) + cells.map((cell) => c
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
 row("dead letters", Object.keys(results));
 for (const name of Object.keys(columns[0].times))
-  row(name, columns.map(({ times }) => `${times[name].toFixed(times[name] < 1 ? 3 : 1)} s`));
-row("kernel's added memory, at its peak", columns.map(({ added }) => `${Math.round(added / 1e6)} MB`));
+  row(
+    name,
+    columns.map(({ times }) => `${times[name].toFixed(times[name] < 1 ? 3 : 1)} s`),
+  );
+row(
+  "kernel's added memory, at its peak",
+  columns.map(({ added }) => `${Math.round(added / 1e6)} MB`),
+);
 if (columns.some(({ added }) => added > MAX_ADDED_MEMORY)) {
   console.error("FAILED. The kernel grew by more than 100 MB.");
   process.exitCode = 1;
@@ -40,7 +46,12 @@ async function measure(size) {
   const kernel = spawnKernel(dir);
   const bus = await until(() => connect({ dir }));
   const cli = async (...words) =>
-    (await execa(process.execPath, [join(ROOT, "dist/kernel/cli/main.js"), "dlq", ...words], { cwd: dir, maxBuffer: 2 ** 29 })).stdout;
+    (
+      await execa(process.execPath, [join(ROOT, "dist/kernel/cli/main.js"), "dlq", ...words], {
+        cwd: dir,
+        maxBuffer: 2 ** 29,
+      })
+    ).stdout;
   const times = {};
   const timed = async (name, expected, action) => {
     console.error(`${size}: ${name}`);
@@ -62,7 +73,11 @@ async function measure(size) {
         const keyOf = (number) => `scale.${"abcdefgh"[number % KEYS]}`;
         await Promise.all(numbers.map((number) => bus.publish(keyOf(number), { number, text: "x".repeat(170) })));
       }
-      return until(async () => notices >= size && (await bus.call("kernel.status")).deadLetters === size, PATIENCE, 250);
+      return until(
+        async () => notices >= size && (await bus.call("kernel.status")).deadLetters === size,
+        PATIENCE,
+        250,
+      );
     });
 
     const page = async (query) => (await bus.call("kernel.dlq.list", { ...query, limit: 100 })).letters.length;
@@ -74,7 +89,11 @@ async function measure(size) {
     );
     writeFileSync(join(dir, "plugins/sink/mended"), "");
     await bus.call("kernel.plugin.restart", { id: "sink" });
-    await timed("dlq replay --all --wait", size, async () => JSON.parse(await cli("replay", "--all", "--wait", "--json")).succeeded);
+    await timed(
+      "dlq replay --all --wait",
+      size,
+      async () => JSON.parse(await cli("replay", "--all", "--wait", "--json")).succeeded,
+    );
     const { deadLetters } = await bus.call("kernel.status");
     if (deadLetters > 0) throw new Error(`${deadLetters} dead letters are left after the replay.`);
 

@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { plugin, startKernel, startProject, until, writeFiles } from "../../support/project.js";
 
@@ -21,6 +23,8 @@ async function fill(kernel, options = {}) {
 
 test("at the limit publishers get OVERLOADED, status names the backlog, and not even a lower limit drops anything", async () => {
   const kernel = await startProject({ ...hoarder, "kernel.yaml": { storage: { maxEvents: "2MB" } } });
+  // A power cut cannot be staged, so the setting that guards against one is checked.
+  expect(readFileSync(join(kernel.dir, ".kernel/run/nats.conf"), "utf8")).toContain("sync_interval: always");
   await kernel.bus.call("kernel.plugin.stop", { id: "hoarder" });
   const { accepted, error } = await fill(kernel);
   expect(error.code).toBe("OVERLOADED");

@@ -44,6 +44,10 @@ describe("when a manifest changes under a backlog", () => {
     ]);
     expect(got(kernel, "widens")).toEqual(["w.one 1 by w.*"]);
     expect(await lettersOf(kernel, "widens", 1)).toEqual(["unsubscribed w.gone.x 2"]);
+    expect(await kernel.bus.call("kernel.dlq.replay", { plugin: "widens" })).toMatchObject({
+      replayed: 0,
+      skipped: [{ count: 1, reason: expect.stringContaining("widens no longer subscribes to w.gone.x") }],
+    });
   });
 
   test("it survives a switch to ordered and back, and an added subscription", async () => {
@@ -61,6 +65,10 @@ describe("when a manifest changes under a backlog", () => {
     expect((await kernel.cli("plugin", "disable", "leaves")).stdout).toBe("leaves: disabled");
     await kernel.bus.publish("l.unheard", 2);
     expect(await lettersOf(kernel, "leaves", 2)).toEqual(["unsubscribed l.retry fails", "unsubscribed l.waiting 1"]);
+    expect(await kernel.bus.call("kernel.dlq.replay", { plugin: "leaves" })).toMatchObject({
+      replayed: 0,
+      skipped: [{ count: 2, reason: expect.stringContaining("leaves is disabled") }],
+    });
 
     writeFiles(kernel.dir, { "plugins/leaves/mended": "" });
     expect((await kernel.cli("plugin", "enable", "leaves")).stdout).toBe("leaves: started");
