@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { WireFailure } from "../../proto/frames.js";
 
 /** The first line of the stack that names a place in the code; empty if there is none. */
@@ -9,8 +9,5 @@ export function topFrame({ stack }: WireFailure): string {
 /** Depends on the error alone. Words with a digit are mostly ids and amounts, so they do not tell causes apart. */
 export function groupOf(failure: WireFailure): string {
   const wording = (failure.message ?? "").replace(/[\w-]+/g, (word) => (/\d/.test(word) ? "#" : word));
-  return createHash("sha256")
-    .update(`${failure.code ?? ""}\n${topFrame(failure)}\n${wording}`)
-    .digest("hex")
-    .slice(0, 10);
+  return hash("sha256", `${failure.code ?? ""}\n${topFrame(failure)}\n${wording}`).slice(0, 10);
 }

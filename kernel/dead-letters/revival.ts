@@ -29,5 +29,6 @@ export function revive(letter: Letter, batch: string, payload: string | undefine
   const replays = [...earlier, latest].filter(
     (replay, index, all) => replay === original || index >= all.length - KEPT_REPLAYS,
   );
-  return { ...event, payload: payload ?? event.payload, dueAt: 0, parcel: { workspace, source, key, replays, batch } };
+  const parcel = { workspace, source, key, replays, batch };
+  return Object.assign({}, event, { payload: payload ?? event.payload, dueAt: 0, parcel });
 }

@@ -5,7 +5,7 @@ import type { Core } from "../core.js";
 import { decodeLetter, type Letter } from "./letter.js";
 import { type Selection, select } from "./selector.js";
 
-/** Small enough to be collected young. Pages of 500 reached the old heap, and the kernel kept that memory. */
+/** Small enough to be collected young. */
 const PAGE = 128;
 const PAGE_BYTES = 2 ** 20;
 

@@ -37,8 +37,7 @@ export function detailsOf(core: Core, letter: Letter, capacity: number): LetterD
   const historyOf = (list: WireAttempt[] | null | undefined): AttemptSummary[] =>
     (list ?? []).map(({ at, failure }) => ({ at: timeText(at), error: errorOf(core, letter.plugin, failure ?? {}) }));
   const original = originalPayload(letter);
-  const details: LetterDetails = {
-    ...summaryOf(core, letter),
+  const details: LetterDetails = Object.assign(summaryOf(core, letter), {
     history: historyOf(attempts),
     replays: (replays ?? []).map((replay) => ({
       at: timeText(replay.at),
@@ -48,7 +47,7 @@ export function detailsOf(core: Core, letter: Letter, capacity: number): LetterD
       corrected: Boolean(replay.replacedPayload),
     })),
     original: original === undefined ? undefined : exactValueOf(original),
-  };
+  });
   const fits = (): boolean => sizeOf(details) <= capacity;
   if (details.original && !fits()) details.original = { payload: null, payloadForm: "omitted" };
   return fits() ? details : omitPayload(details);
@@ -72,6 +71,7 @@ export function timeText(time: number | null | undefined): string {
 function summaryOf(core: Core, letter: Letter): LetterSummary {
   const { sequence, plugin, subscription, reason, storedAt, failure, event } = letter;
   const { payload, payloadForm } = exactValueOf(event.payload || "null");
+  const { code, message } = errorOf(core, plugin, failure);
   const stack = core.configuration.redact(plugin, failure.stack ?? "").slice(0, 16_000);
   return {
     id: String(sequence),
@@ -81,7 +81,7 @@ function summaryOf(core: Core, letter: Letter): LetterSummary {
     attempts: event.parcel.attemptCount ?? 0,
     failedAt: timeText(storedAt),
     group: groupOf(failure),
-    error: { ...errorOf(core, plugin, failure), stack },
+    error: { code, message, stack },
     event: toBusEvent(event, payload),
     payloadForm,
   };

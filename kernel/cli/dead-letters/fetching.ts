@@ -11,7 +11,7 @@ import type {
 } from "../../dead-letters/shapes.js";
 import { LONG } from "../session.js";
 
-const PAGE = 1000;
+const PAGE = 250;
 
 /** Every selected letter, up to the limit, a page at a time. */
 export async function* pagesOf(
