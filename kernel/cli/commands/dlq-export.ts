@@ -1,3 +1,4 @@
+import { fstatSync } from "node:fs";
 import { open, rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import type { Command } from "commander";
@@ -15,7 +16,8 @@ export function register(parent: Command): void {
     .action((ids: string[], { output }: { output?: string }, command: Command) =>
       withKernel(command, async (bus) => {
         const unseen = new Set(ids);
-        const progress = output || !process.stdout.isTTY ? new Progress("Exporting", 0) : undefined;
+        // What reads a pipe may print to the terminal, across the bar.
+        const progress = output || fstatSync(process.stdout.fd).isFile() ? new Progress("Exporting", 0) : undefined;
         let count = 0;
         async function* lines(): AsyncGenerator<string> {
           for await (const letter of detailedLetters(bus, selectorOf(command))) {

@@ -53,7 +53,6 @@ beforeAll(async () => {
           if (workspace !== "noticed") return;
           record({ payload }); await ctx.publish("echo.one"); throw new Error("notice"); } } }`,
     ),
-    "kernel.yaml": { grants: { watcher: ["kernel.deadletter.created"] } },
   });
 });
 
