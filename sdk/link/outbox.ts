@@ -29,7 +29,8 @@ export class Outbox<Envelope> {
 
   readonly flush = (): void => {
     this.#scheduled = false;
-    for (const [subject, frame] of this.#frames) this.send(subject, frame.envelopes);
+    // A cleared map's old table lingers until a full collection, and would keep every envelope that long.
+    for (const [subject, frame] of this.#frames) this.send(subject, frame.envelopes.splice(0));
     this.#frames.clear();
   };
 }
