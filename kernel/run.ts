@@ -4,6 +4,7 @@ import { Responder } from "../sdk/calls/responder.js";
 import { Broker } from "./broker/broker.js";
 import { Core } from "./core.js";
 import { KernelLog } from "./logs/kernel-log.js";
+import { pruneCache } from "./project/cache.js";
 import { type HostConnection, lockProject, writeRunFile } from "./project/run-files.js";
 import type { Settings } from "./project/settings.js";
 import { Children } from "./supervisor/children.js";
@@ -56,7 +57,9 @@ export async function runKernel(
     });
     for (const module of modules) await module.register(core);
     void runWatchdog(core);
-    await core.roster.open(await core.roster.discover());
+    const entries = await core.roster.discover();
+    pruneCache(settings.dir, entries);
+    await core.roster.open(entries);
 
     const connection: HostConnection = {
       broker: broker.hostAccess,

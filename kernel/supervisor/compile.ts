@@ -40,6 +40,12 @@ export function compiledFrom(main: string, cache: string): string[] {
   return Object.keys(readReceipt(main, cache)?.stamps ?? {});
 }
 
+/** What the cache holds for the latest version of this entry file. */
+export function filesOfLatest(main: string, cache: string): string[] {
+  const receipt = readReceipt(main, cache);
+  return receipt ? [receipt.module, receiptFile(main, cache)] : [];
+}
+
 function readReceipt(main: string, cache: string): Receipt | undefined {
   const file = receiptFile(main, cache);
   return parseOr<Receipt | undefined>(existsSync(file) ? readFileSync(file, "utf8") : "", undefined);
