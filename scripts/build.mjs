@@ -1,5 +1,5 @@
 // Builds dist/: the kernel and declarations with tsc, and the code that every plugin process loads as a
-// bundle, which starts in half the time.
+// bundle, which starts in half the time. Also bundles the console for the browser, into plugins/console/dist/.
 import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -27,5 +27,19 @@ await build({
   },
   logLevel: "warning",
 });
+
+rmSync("plugins/console/dist", { recursive: true, force: true });
+await build({
+  entryPoints: ["main.tsx", "main.css", "index.html", "icon.svg"].map((file) => `plugins/console/ui/${file}`),
+  outdir: "plugins/console/dist",
+  loader: { ".html": "copy", ".svg": "copy" },
+  bundle: true,
+  format: "esm",
+  target: "es2023",
+  minify: true,
+  logLevel: "warning",
+});
+// The bundle holds Preact, whose licence asks to go with it.
+cpSync("node_modules/preact/LICENSE", "plugins/console/dist/preact-license.txt");
 
 writeFileSync("dist/.built", "");
