@@ -6,11 +6,12 @@ import { PACKAGE_ROOT } from "../project/paths.js";
 import type { Settings } from "../project/settings.js";
 
 export const GATEWAY = "gateway";
+export const CONSOLE = "console";
 
 /** When each plugin that ships with Busbar runs. */
 const WANTED: Record<string, (settings: Settings, others: CatalogEntry[]) => boolean> = {
   [GATEWAY]: (settings) => settings.http !== false,
-  console: (settings) => settings.http !== false,
+  [CONSOLE]: (settings) => settings.http !== false,
   resources: (_, others) => others.some(({ manifest }) => Object.keys(manifest?.resources ?? {}).length > 0),
 };
 

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { Core } from "../../core.js";
 import type { SettingsOverrides } from "../../project/settings.js";
 import { repeatedOption } from "../arguments.js";
+import { print } from "../output.js";
 import { projectDir } from "../project-dir.js";
 
 export function register(parent: Command): void {
@@ -41,7 +42,10 @@ export function register(parent: Command): void {
         loadSettings({ ...options, dir: projectDir(command) }),
         process.stdout,
       );
-      void ready.then(() => greet(core));
+      void ready.then(async () => {
+        greet(core);
+        if (process.stdout.isTTY && !core.stopping.aborted) await offerConsole(command);
+      });
       await stopRequested;
       core.log.logger.info("Stopping.");
       await stop();
@@ -62,4 +66,16 @@ function greet({ supervisor, log, stopping }: Core): void {
         ? ' "kernel status" says why not all.'
         : "";
   log.logger.info(`Ready: ${started} of ${ids.length} plugins are started.${hint}`);
+}
+
+/** The link goes past the log, which a read-only role can see. */
+async function offerConsole(command: Command): Promise<void> {
+  const [{ makeSignInLink }, { withKernel }] = await Promise.all([
+    import("../sign-in-link.js"),
+    import("../session.js"),
+  ]);
+  // With no console there is no link, and the log has already said why.
+  const link = await withKernel(command, (bus) => makeSignInLink(bus, ["admin"])).catch(() => undefined);
+  if (link)
+    print(`\n  Console: ${link.url}\n  The link works once, within 10 minutes. "kernel console" makes another.\n`);
 }
