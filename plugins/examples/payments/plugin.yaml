@@ -2,6 +2,9 @@ id: payments
 version: 1.0.0
 description: Records the payments that Stripe reports by webhook, and shows them over HTTP.
 webhook: true
+assets: [page]
+menu:
+  - { title: Stripe setup, page: page/index.html }
 http:
   GET /payments/{id}:
     description: Shows one payment.

@@ -1,0 +1,1 @@
+document.getElementById("address").textContent = new URL("/api/webhooks/payments", location.href).href;
