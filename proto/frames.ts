@@ -23,6 +23,8 @@ export const MAX_CONTEXT_BYTES = 32 * 1024;
 export const ENVELOPE_RESERVE_BYTES = 256 * 1024;
 
 export const MAX_FRAME_ENVELOPES = 32;
+/** Each frame of events costs a sync of the disk, so these are larger. */
+export const MAX_FRAME_EVENTS = 128;
 /** In UTF-16 units of content. An envelope that would pass it starts a new frame. */
 export const MAX_FRAME_LENGTH = 128 * 1024;
 

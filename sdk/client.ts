@@ -21,7 +21,7 @@ import { envelopeLength, toBusEvent, toEnvelope } from "./events/envelopes.js";
 import { PublicationRules } from "./events/publication-rules.js";
 import { type Outgoing, Publisher, saltedId } from "./events/publisher.js";
 import type { Link } from "./link/link.js";
-import { toJson } from "./link/payloads.js";
+import { asReceived, toJson } from "./link/payloads.js";
 import { type Parent, type Scope, scopeOf } from "./link/scope.js";
 import { schemaError } from "./link/validators.js";
 
@@ -122,19 +122,23 @@ export class Client implements CallMeans {
   /** Publishes with no check of the key. With `holder`, the event waits for that handler to succeed. May throw. */
   publishIn(scope: Scope, key: string, payload: unknown, options?: PublishOptions, holder?: Work): Promise<Published> {
     const event = toEnvelope(toJson(payload, this.link.maxPayloadBytes, "payload", key) || "null", scope, options);
+    const loading = this.#rules.loading();
     const seal = (): Outgoing => {
       const rule = this.#rules.of(key);
-      if (rule.validator && !rule.validator(JSON.parse(event.payload as string))) {
+      // While the rules load, the caller may change the payload.
+      if (rule.validator && !rule.validator(asReceived(loading ? undefined : payload, event.payload as string))) {
         throw schemaError(rule.validator, "INVALID_INPUT", `The payload of ${key}`);
       }
       const { workspace } = scope;
       const partition = event.partitionKey ? partitionOf(event.partitionKey) : NO_PARTITION;
-      const heading = { workspace, source: this.link.self.plugin, key };
-      const subject = this.link.subjects.event(heading, partition, rule.private ? "private" : "event");
+      if (rule.latest?.workspace !== workspace || rule.latest.partition !== partition) {
+        const heading = { workspace, source: this.link.self.plugin, key };
+        const subject = this.link.subjects.event(heading, partition, rule.private ? "private" : "event");
+        rule.latest = { workspace, partition, subject };
+      }
       const messageId = options?.id === undefined ? undefined : saltedId(this.salt, workspace, event.id);
-      return { subject, partition, event, length: envelopeLength(event), messageId };
+      return { subject: rule.latest.subject, partition, event, length: envelopeLength(event), messageId };
     };
-    const loading = this.#rules.loading();
     if (!holder) return loading ? loading.then(() => this.#publisher.send(seal())) : this.#publisher.send(seal());
 
     if (holder.ended) {

@@ -9,7 +9,7 @@ import type { Link } from "../link/link.js";
 import { fromJson } from "../link/payloads.js";
 import type { Parent, Scope } from "../link/scope.js";
 import { MAX_TIMER } from "../link/waiting.js";
-import type { Request, Requester } from "./requester.js";
+import type { Path, Request, Requester } from "./requester.js";
 import type { Routes } from "./routes.js";
 
 export interface CallMeans {
@@ -39,15 +39,19 @@ const DEFAULT_TIMEOUT = 30_000;
 const MAX_RETRIES_AFTER_LOSS = 2;
 
 let turn = 0;
+/** A route is for one key and workspace, so the paths to its instances need working out only once. */
+const paths = new WeakMap<Provider, Path[]>();
 
 /** One call from start to end: it finds an instance, waits for one if need be, and tries again where that is safe. */
 export class OutgoingCall implements Request {
-  target!: Address;
-  subject = "";
+  path!: Path;
   readonly context: WireContext;
   readonly deadline: number;
   readonly #workspace: string;
   readonly #timeout: number;
+  /** The plugin that it was last sent to or waited for. */
+  #plugin = "";
+  #starting = false;
   #id = 0;
   #idempotent = false;
   #refusals = 0;
@@ -106,7 +110,7 @@ export class OutgoingCall implements Request {
     const fixed = this.options?.target;
     if (link.closed) this.#fail(new Outage(`${this.key} was not called: the connection is closed.`));
     else if (!link.connected) this.#after(routes.nextChange(1000));
-    else if (fixed) this.#send(fixed, now);
+    else if (fixed) this.#send(fixed.plugin, this.#pathTo(fixed), now);
     else {
       const route = routes.current(this.key, this.#workspace);
       if (route) this.#follow(route, now);
@@ -123,27 +127,38 @@ export class OutgoingCall implements Request {
       );
     } else if (provider.instances.length > 0) {
       this.#idempotent = provider.idempotent;
-      const instance = provider.instances[provider.instances.length === 1 ? 0 : turn++ % provider.instances.length];
-      this.#send({ plugin: provider.plugin, instance: instance as string }, now);
+      const { plugin, instances } = provider;
+      let ways = paths.get(provider);
+      if (!ways) {
+        ways = instances.map((instance) => this.#pathTo({ plugin, instance }));
+        paths.set(provider, ways);
+      }
+      this.#send(plugin, ways[ways.length === 1 ? 0 : turn++ % ways.length] as Path, now);
     } else if (provider.down || this.options?.impatient) {
       this.#fail(new Outage(`${this.key} cannot be called: ${provider.down ?? `${wanted} is starting.`}`));
     } else {
-      this.target = { plugin: provider.plugin, instance: "" };
+      this.#plugin = provider.plugin;
+      this.#starting = true;
       this.#after(this.means.routes.nextChange(1000));
     }
   }
 
-  #send(target: Address, now: number): void {
-    const { link, requester } = this.means;
-    this.target = target;
-    this.subject = link.subjects.call(target, link.self, this.#workspace, this.key);
-    this.#id = requester.send(this, now);
+  #pathTo(target: Address): Path {
+    const { subjects, self } = this.means.link;
+    return { subject: subjects.call(target, self, this.#workspace, this.key), back: subjects.reply(self, target) };
+  }
+
+  #send(plugin: string, path: Path, now: number): void {
+    this.#plugin = plugin;
+    this.#starting = false;
+    this.path = path;
+    this.#id = this.means.requester.send(this, now);
   }
 
   #refused(): void {
     if (this.options?.target && this.means.link.connected) {
       // After a broker restart the other side may be a moment later to reconnect.
-      if (++this.#refusals > 20) this.#fail(new Outage(notRunning(this.target)));
+      if (++this.#refusals > 20) this.#fail(new Outage(notRunning(this.#plugin)));
       else this.#after(this.means.routes.nextChange(100));
     } else {
       this.#after(this.means.routes.nextChange(Math.min(5 * 2 ** this.#refusals++, 200)));
@@ -155,7 +170,7 @@ export class OutgoingCall implements Request {
       this.#dispatch(Date.now());
       return;
     }
-    const message = `${this.target.plugin} stopped or lost its connection during ${this.key}, which may or may not have run.`;
+    const message = `${this.#plugin} stopped or lost its connection during ${this.key}, which may or may not have run.`;
     this.#fail(new Outage(message));
   }
 
@@ -186,7 +201,7 @@ export class OutgoingCall implements Request {
 
   #lateError(): CapabilityError {
     const cause = this.means.link.connected
-      ? this.target?.instance === "" && `: ${this.target.plugin} was still starting`
+      ? this.#starting && `: ${this.#plugin} was still starting`
       : ": the broker was not reachable";
     return new CapabilityError(
       "DEADLINE_EXCEEDED",
@@ -215,6 +230,6 @@ function notServedBy(key: string, plugin: string | undefined, providers: Provide
   return `${plugin} does not serve ${key}. It is served by ${providers.map((each) => each.plugin).join(", ")}.`;
 }
 
-function notRunning({ plugin }: Address): string {
+function notRunning(plugin: string): string {
   return plugin === KERNEL ? 'The kernel is not running. Start it with "kernel start".' : `${plugin} is not running.`;
 }

@@ -7,15 +7,21 @@ import {
   type WireContext,
   type WireReply,
 } from "../../proto/frames.js";
-import { type Address, parseSender } from "../../proto/subjects.js";
+import { IdTable } from "../link/id-table.js";
 import { type Link, type Message, NO_RESPONDERS } from "../link/link.js";
 import { Outbox } from "../link/outbox.js";
 import { contextLength } from "../link/scope.js";
 
+/** The way to one instance, for one key and workspace. */
+export interface Path {
+  subject: string;
+  /** The subject of its replies, which only that instance may use. */
+  back: string;
+}
+
 /** One call on its way to one instance. */
 export interface Request {
-  target: Address;
-  subject: string;
+  path: Path;
   input: string;
   context: WireContext;
   deadline: number;
@@ -24,7 +30,6 @@ export interface Request {
 }
 
 interface Pending {
-  id: number;
   request: Request;
   /** The frame that last asked about it, and whether that frame held the request itself. */
   frame: number;
@@ -42,10 +47,12 @@ const LOST: WireReply = { kind: ReplyKind.LOST };
  * every kind of loss without the kernel: a dead provider, a restarted broker, a dropped request or reply.
  */
 export class Requester {
-  readonly #pending = new Map<number, Pending>();
-  readonly #outbox = new Outbox<WireCall>((subject, calls) => this.#sendFrame(subject, calls));
+  readonly #pending = new IdTable<Pending>();
+  readonly #outbox = new Outbox<WireCall>(
+    (subject, calls) => this.#sendFrame(subject, calls),
+    () => this.#pending.size <= 1,
+  );
   readonly #bounce: string;
-  #lastId = 0;
   #lastFrame = 0;
   #sweeper: NodeJS.Timeout | undefined;
 
@@ -55,29 +62,26 @@ export class Requester {
     link.subscribe(`${self}.reply.>`, (message) => this.#receive(message));
     link.subscribe(`${this.#bounce}.*`, (message) => this.#bounced(message));
     link.onChange(() => {
-      if (link.closed || !link.connected) this.#sweep();
+      if (!link.connected) this.#sweep();
     });
   }
 
   /** Returns an id for `cancel`. */
   send(request: Request, now: number): number {
-    this.#lastId = (this.#lastId % 0x3fff_ffff) + 1;
-    const id = this.#lastId;
-    const pending: Pending = { id, request, frame: 0, probed: false, sweeps: 0, timer: undefined };
-    const { subject, input, context, deadline } = request;
-    this.#pending.set(id, pending);
-    this.#armIfNear(pending, now);
+    const pending: Pending = { request, frame: 0, probed: false, sweeps: 0, timer: undefined };
+    const { path, input, context, deadline } = request;
+    const id = this.#pending.add(pending);
+    this.#armIfNear(id, pending, now);
     this.#sweeper ??= setInterval(() => this.#sweep(), SWEEP_INTERVAL);
-    if (this.#pending.size === 1) this.#sweeper.ref();
     const timeout = Math.min(Math.max(1, deadline - now), 0x7fff_ffff);
-    this.#outbox.add(subject, { id, input, timeout, context }, input.length + contextLength(context));
+    this.#outbox.add(path.subject, { id, input, timeout, context }, input.length + contextLength(context));
     return id;
   }
 
   /** Forgets the call without settling it, and tells its provider. Safe to repeat. */
   cancel(id: number): void {
     const pending = this.#take(id);
-    if (pending) this.#outbox.add(pending.request.subject, { id, kind: CallKind.CANCEL }, 0);
+    if (pending) this.#outbox.add(pending.request.path.subject, { id, kind: CallKind.CANCEL }, 0);
   }
 
   flush(): void {
@@ -93,19 +97,20 @@ export class Requester {
       pending.probed = call.kind === CallKind.PROBE;
     }
     if (this.link.connected) {
-      this.link.send(subject, CallFrame.encode({ calls }).finish(), { reply: `${this.#bounce}.${frame}` });
+      this.link.sendFrame(subject, CallFrame.encode({ calls }).finish(), calls.length, `${this.#bounce}.${frame}`);
     } else {
       queueMicrotask(() => this.#undelivered(frame));
     }
   }
 
-  #receive(message: Message): void {
-    const sender = parseSender(message.subject);
-    for (const reply of decodeReplies(message.data)) {
-      const id = reply.id as number;
-      const target = this.#pending.get(id)?.request.target;
-      if (target?.instance === sender.instance && target.plugin === sender.plugin)
-        this.#take(id)?.request.settle(reply);
+  #receive({ subject, data }: Message): void {
+    let verified = "";
+    for (const reply of decodeReplies(data)) {
+      const back = this.#pending.get(reply.id as number)?.request.path.back;
+      // The calls of a frame mostly share one string, which compares faster than two equal ones.
+      if (back !== verified && back !== subject) continue;
+      verified = back;
+      this.#take(reply.id as number)?.request.settle(reply);
     }
   }
 
@@ -115,7 +120,7 @@ export class Requester {
 
   /** A request that reached nobody was not run. A probe that reached nobody says nothing of its request. */
   #undelivered(frame: number): void {
-    for (const { id, probed } of [...this.#pending.values()].filter((pending) => pending.frame === frame)) {
+    for (const [id, { probed }] of this.#pending.entries().filter(([, pending]) => pending.frame === frame)) {
       this.#take(id)?.request.settle(probed ? LOST : REFUSED);
     }
   }
@@ -126,25 +131,22 @@ export class Requester {
       this.#sweeper = undefined;
     }
     const now = Date.now();
-    for (const pending of this.#pending.values()) {
-      this.#armIfNear(pending, now);
-      if (++pending.sweeps > 1) this.#outbox.add(pending.request.subject, { id: pending.id, kind: CallKind.PROBE }, 0);
+    for (const [id, pending] of this.#pending.entries()) {
+      this.#armIfNear(id, pending, now);
+      if (++pending.sweeps > 1) this.#outbox.add(pending.request.path.subject, { id, kind: CallKind.PROBE }, 0);
     }
   }
 
   /** Most calls end long before their deadline, and so never need a timer. */
-  #armIfNear(pending: Pending, now: number): void {
+  #armIfNear(id: number, pending: Pending, now: number): void {
     const left = pending.request.deadline - now;
     if (pending.timer || left > 2 * SWEEP_INTERVAL) return;
-    pending.timer = setTimeout(() => this.#take(pending.id)?.request.settle(undefined), left);
+    pending.timer = setTimeout(() => this.#take(id)?.request.settle(undefined), left);
   }
 
   #take(id: number): Pending | undefined {
-    const pending = this.#pending.get(id);
-    if (!pending) return undefined;
-    this.#pending.delete(id);
-    if (pending.timer) clearTimeout(pending.timer);
-    if (this.#pending.size === 0) this.#sweeper?.unref();
+    const pending = this.#pending.take(id);
+    if (pending?.timer) clearTimeout(pending.timer);
     return pending;
   }
 }

@@ -14,7 +14,9 @@ interface Cached {
 
 /** Remembers who serves each key. The kernel is asked on first use, and again after it announces a change. */
 export class Routes {
-  readonly #cache = new Map<string, Cached>();
+  /** By workspace, and then by key. */
+  readonly #cache = new Map<string, Map<string, Cached>>();
+  #size = 0;
   readonly #changes = new Conditions();
   #generation = 0;
 
@@ -32,7 +34,7 @@ export class Routes {
 
   /** The route, if it is known to be current. */
   current(key: string, workspace: string): Route | undefined {
-    const cached = this.#cache.get(`${workspace} ${key}`);
+    const cached = this.#cache.get(workspace)?.get(key);
     return cached?.generation === this.#generation ? cached.route : undefined;
   }
 
@@ -42,10 +44,7 @@ export class Routes {
 
   /** Asks the kernel. If that is slow or fails, an older route serves, so that calls outlive a stalled kernel. */
   async fetch(key: string, workspace: string): Promise<Route> {
-    const name = `${workspace} ${key}`;
-    if (this.#cache.size > MAX_ROUTES) this.#cache.clear();
-    const cached = this.#cache.get(name) ?? { route: undefined, generation: -1, refresh: undefined };
-    this.#cache.set(name, cached);
+    const cached = this.#cache.get(workspace)?.get(key) ?? this.#add(key, workspace);
     const generation = this.#generation;
     cached.refresh ??= this.ask(key, workspace)
       .then((route) => {
@@ -63,5 +62,15 @@ export class Routes {
   async nextChange(timeout: number): Promise<undefined> {
     const generation = this.#generation;
     await this.#changes.until(() => this.#generation !== generation, { timeout });
+  }
+
+  #add(key: string, workspace: string): Cached {
+    if (++this.#size > MAX_ROUTES) {
+      this.#cache.clear();
+      this.#size = 0;
+    }
+    const cached: Cached = { route: undefined, generation: -1, refresh: undefined };
+    this.#cache.set(workspace, (this.#cache.get(workspace) ?? new Map<string, Cached>()).set(key, cached));
+    return cached;
   }
 }

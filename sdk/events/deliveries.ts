@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { CapabilityError } from "../../proto/errors.js";
 import { consumerName, eventLanes, RETRY_LANE } from "../../proto/subjects.js";
 import type { Client } from "../client.js";
+import { IdTable } from "../link/id-table.js";
 import { FailureStore } from "./failure-store.js";
 import { Lane } from "./lane.js";
 import { Notebook } from "./notebook.js";
@@ -29,7 +30,7 @@ export class Deliveries {
     this.#around = {
       ...host,
       stopped,
-      works: new Set(),
+      works: new IdTable(),
       scheduler: new Scheduler(),
       notebook: new Notebook(client, stopped),
       failures: new FailureStore(client, host.counters, host.log, stopped),
@@ -78,7 +79,8 @@ export class Deliveries {
     for (const lane of this.#lanes) lane.stopPulling();
     await link.unsubscribe(this.#lanes.map((lane) => lane.subscription));
     await scheduler.changes.until(() => scheduler.running === 0, { timeout: Math.max(0, deadline - Date.now()) });
-    for (const work of works) work.abort(new CapabilityError("CANCELLED", `${link.self.plugin} is stopping.`));
+    for (const [, work] of works.entries())
+      work.abort(new CapabilityError("CANCELLED", `${link.self.plugin} is stopping.`));
     this.#stop.abort();
     await failures.finishes(1000);
     await scheduler.inquiriesEnd(1000);

@@ -1,4 +1,4 @@
-import { decodeEvents, MAX_FRAME_ENVELOPES, type Parcelled } from "../../proto/frames.js";
+import { decodeEvents, MAX_FRAME_EVENTS, type Parcelled } from "../../proto/frames.js";
 import { type Delivery, type EventNote, parseAck } from "../../proto/lifecycle.js";
 import { parseEvent } from "../../proto/subjects.js";
 import type { Link, Listening, Message } from "../link/link.js";
@@ -41,7 +41,7 @@ export class Lane {
   #unsettled = 0;
   #requested = 0;
   #pulledAt = 0;
-  #frameSize = MAX_FRAME_ENVELOPES;
+  #frameSize = MAX_FRAME_EVENTS;
   #closed = false;
 
   constructor(

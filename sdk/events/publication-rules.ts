@@ -7,6 +7,8 @@ import { settlesWithin } from "../link/waiting.js";
 export interface Rule {
   private: boolean;
   validator: Validator | undefined;
+  /** Where the key was last published, which is mostly where it is published next. */
+  latest?: { workspace: string; partition: string; subject: string };
 }
 
 const MAX_CACHED_KEYS = 10_000;

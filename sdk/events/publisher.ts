@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
 import { CapabilityError } from "../../proto/errors.js";
-import { encodeEvents, MAX_FRAME_ENVELOPES, MAX_FRAME_LENGTH, type WireEvent } from "../../proto/frames.js";
+import { encodeEvents, MAX_FRAME_EVENTS, MAX_FRAME_LENGTH, type WireEvent } from "../../proto/frames.js";
 import { NO_PARTITION } from "../../proto/subjects.js";
 import type { Published } from "../api/bus.js";
 import { store } from "../link/jetstream.js";
@@ -62,7 +62,7 @@ export class Publisher {
     this.#queues.set(partition, queue);
 
     let frame = messageId ? undefined : queue.open.get(subject);
-    if (!frame || frame.events.length >= MAX_FRAME_ENVELOPES || frame.length + length > MAX_FRAME_LENGTH) {
+    if (!frame || frame.events.length >= MAX_FRAME_EVENTS || frame.length + length > MAX_FRAME_LENGTH) {
       frame = { subject, events: [], length: 0, messageId, deadline: Date.now() + PATIENCE, duplicate: deferred() };
       queue.waiting.push(frame);
       // In a partition, a later event must not join a frame that is ahead of this one.

@@ -7,6 +7,7 @@ import { formatDuration } from "../../proto/quantities.js";
 import type { BusEvent } from "../api/bus.js";
 import type { Logger } from "../api/context.js";
 import { Work } from "../calls/work.js";
+import type { IdTable } from "../link/id-table.js";
 import type { Validator } from "../link/validators.js";
 import { pause } from "../link/waiting.js";
 import { attempt, type Failed } from "./attempt.js";
@@ -34,7 +35,7 @@ export interface Surroundings {
   counters: Counters;
   log: Logger;
   /** The handlers that are running. */
-  works: Set<Work>;
+  works: IdTable<Work>;
   stopped: AbortSignal;
   /** When the plugin was disabled in the workspace, if it is. */
   disabledSince(workspace: string): number | undefined;
@@ -166,13 +167,13 @@ export class Subscription implements Source {
     }
     const work = new Work(key, workspace, source, event.context ?? {}, Date.now() + spec.timeout);
     const number = (event.parcel.attemptCount ?? 0) + (job.frame.notes[job.index]?.attemptCount ?? 0) + 1;
-    works.add(work);
+    const id = works.add(work);
     attempt(
       () => handle(toBusEvent(event, payload), work, number),
       work,
       spec.timeout,
       (failed) => {
-        works.delete(work);
+        works.take(id);
         if (!failed) counters.events++;
         done(failed);
       },

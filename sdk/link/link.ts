@@ -10,7 +10,7 @@ import {
   type Subscription,
 } from "nats";
 import { CapabilityError } from "../../proto/errors.js";
-import { ENVELOPE_RESERVE_BYTES, MAX_PAYLOAD_BYTES } from "../../proto/frames.js";
+import { ENVELOPE_RESERVE_BYTES, MAX_FRAME_ENVELOPES, MAX_PAYLOAD_BYTES } from "../../proto/frames.js";
 import { KERNEL } from "../../proto/keys.js";
 import type { BrokerAccess, Connection } from "../../proto/lifecycle.js";
 import { type Address, Subjects } from "../../proto/subjects.js";
@@ -85,6 +85,16 @@ export class Link {
   send(subject: string, data: Uint8Array | string, options: SendOptions = {}): void {
     if (!this.connected || this.closed) return;
     this.nats.publish(subject, data, { reply: options.reply, headers: toHeaders(options.headers) });
+  }
+
+  /**
+   * The client writes only once all that is running has finished. A full frame is written now, so that its receiver
+   * works on it while this process fills the next.
+   */
+  sendFrame(subject: string, data: Uint8Array, envelopes: number, reply?: string): void {
+    this.send(subject, data, { reply });
+    if (envelopes >= MAX_FRAME_ENVELOPES)
+      (this.nats as { protocol?: { flushPending?(): void } }).protocol?.flushPending?.();
   }
 
   /**

@@ -1,36 +1,57 @@
 import { MAX_FRAME_ENVELOPES, MAX_FRAME_LENGTH } from "../../proto/frames.js";
 
+interface Frame<Envelope> {
+  subject: string;
+  envelopes: Envelope[];
+  length: number;
+}
+
 /** Gathers what is sent to one subject in one turn of the event loop into frames. A full frame leaves at once. */
 export class Outbox<Envelope> {
-  readonly #frames = new Map<string, { envelopes: Envelope[]; length: number }>();
-  #scheduled = false;
+  /** Most turns have one subject, and then need no map. */
+  #first: Frame<Envelope> | undefined;
+  #others: Map<string, Frame<Envelope>> | undefined;
 
-  constructor(private readonly send: (subject: string, envelopes: Envelope[]) => void) {}
+  /** `isAlone` says that no more work is under way, so that what waits need not wait for the rest of the turn. */
+  constructor(
+    private readonly send: (subject: string, envelopes: Envelope[]) => void,
+    private readonly isAlone: () => boolean,
+  ) {}
 
   add(subject: string, envelope: Envelope, length: number): void {
-    let frame = this.#frames.get(subject);
-    if (frame && frame.length + length > MAX_FRAME_LENGTH) {
-      this.send(subject, frame.envelopes);
-      frame = undefined;
-    }
-    if (!frame) {
-      frame = { envelopes: [], length: 0 };
-      this.#frames.set(subject, frame);
-    }
+    const frame = this.#first?.subject === subject ? this.#first : this.#frameFor(subject);
+    if (frame.length + length > MAX_FRAME_LENGTH) this.#empty(frame);
     frame.length += length;
-    if (frame.envelopes.push(envelope) >= MAX_FRAME_ENVELOPES) {
-      this.#frames.delete(subject);
-      this.send(subject, frame.envelopes);
-    } else if (!this.#scheduled) {
-      this.#scheduled = true;
-      setImmediate(this.flush);
-    }
+    if (frame.envelopes.push(envelope) >= MAX_FRAME_ENVELOPES) this.#empty(frame);
   }
 
   readonly flush = (): void => {
-    this.#scheduled = false;
-    // A cleared map's old table lingers until a full collection, and would keep every envelope that long.
-    for (const [subject, frame] of this.#frames) this.send(subject, frame.envelopes.splice(0));
-    this.#frames.clear();
+    const first = this.#first;
+    const others = this.#others;
+    this.#first = undefined;
+    this.#others = undefined;
+    if (first) this.#empty(first);
+    if (others) for (const frame of others.values()) this.#empty(frame);
   };
+
+  #frameFor(subject: string): Frame<Envelope> {
+    const frame = this.#others?.get(subject) ?? { subject, envelopes: [], length: 0 };
+    if (this.#first) {
+      this.#others ??= new Map();
+      this.#others.set(subject, frame);
+    } else {
+      this.#first = frame;
+      if (this.isAlone()) process.nextTick(this.flush);
+      else setImmediate(this.flush);
+    }
+    return frame;
+  }
+
+  #empty(frame: Frame<Envelope>): void {
+    const { subject, envelopes } = frame;
+    if (envelopes.length === 0) return;
+    frame.envelopes = [];
+    frame.length = 0;
+    this.send(subject, envelopes);
+  }
 }

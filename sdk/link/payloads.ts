@@ -25,3 +25,20 @@ export function toJson(value: unknown, limit: number, role: "input" | "result" |
 export function fromJson(text: string | null | undefined): unknown {
   return text ? JSON.parse(text) : undefined;
 }
+
+/** What the receiver will read from the text that `toJson` made of the value. Mostly that is the value itself. */
+export function asReceived(value: unknown, text: string): unknown {
+  return isPlain(value) ? value : fromJson(text);
+}
+
+function isPlain(value: unknown): boolean {
+  if (typeof value === "string" || typeof value === "boolean" || value === null) return true;
+  if (typeof value !== "object") return Number.isFinite(value);
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) if (!isPlain(value[index])) return false;
+    return !("toJSON" in value);
+  }
+  if (Object.getPrototypeOf(value) !== Object.prototype || "toJSON" in value) return false;
+  for (const name in value) if (!isPlain((value as Record<string, unknown>)[name])) return false;
+  return true;
+}

@@ -57,16 +57,17 @@ export function wellFormed(text: string): string {
   return String(text).toWellFormed();
 }
 
-const pool = Buffer.allocUnsafe(4096);
-let poolOffset = pool.length;
+const pool = Buffer.allocUnsafe(1024);
+let digits = "";
+let offset = 0;
 
 export function randomHex(bytes: number): string {
-  if (poolOffset + bytes > pool.length) {
-    randomFillSync(pool);
-    poolOffset = 0;
+  if (offset + 2 * bytes > digits.length) {
+    digits = randomFillSync(pool).toString("hex");
+    offset = 0;
   }
-  poolOffset += bytes;
-  return pool.toString("hex", poolOffset - bytes, poolOffset);
+  offset += 2 * bytes;
+  return digits.slice(offset - 2 * bytes, offset);
 }
 
 function traceOf({ traceparent, tracestate }: ContextOptions): WireContext {

@@ -4,7 +4,7 @@ import type { Address } from "../../proto/subjects.js";
 import type { Service } from "../calls/responder.js";
 import type { Work } from "../calls/work.js";
 import type { InterceptorChains } from "../features/interceptor-chains.js";
-import { fromJson } from "../link/payloads.js";
+import { asReceived } from "../link/payloads.js";
 import { schemaError } from "../link/validators.js";
 import type { Facilities } from "./facilities.js";
 import type { Handlers } from "./handlers.js";
@@ -51,9 +51,10 @@ export class CallService implements Service {
     return this.orders[key]?.(input as never);
   }
 
-  checkOutput(output: string, { key }: Work): void {
+  checkOutput(result: unknown, output: string, { key }: Work): void {
     const isValid = this.handlers?.outputs.get(key);
-    if (isValid && !isValid(fromJson(output))) throw schemaError(isValid, "INVALID_OUTPUT", `The result of ${key}`);
+    if (isValid && !isValid(asReceived(result, output)))
+      throw schemaError(isValid, "INVALID_OUTPUT", `The result of ${key}`);
   }
 
   observe({ key, context, aborted }: Work, startedAt: number, error?: unknown): void {
