@@ -4,7 +4,7 @@ import { messageOf } from "../proto/errors.js";
 import { KERNEL } from "../proto/keys.js";
 import { Client } from "../sdk/client.js";
 import type { Link } from "../sdk/link/link.js";
-import { pause } from "../sdk/link/waiting.js";
+import { pause, untilNext } from "../sdk/link/waiting.js";
 import type { Broker } from "./broker/broker.js";
 import { State } from "./broker/state.js";
 import { Streams } from "./broker/streams.js";
@@ -106,7 +106,8 @@ export class Core {
   /** Runs a task again and again, never twice at once, until the shutdown. A failure waits for the next run. */
   every(interval: number, task: () => unknown): void {
     void (async () => {
-      for (await pause(interval, this.stopping); !this.stopping.aborted; await pause(interval, this.stopping)) {
+      const rest = (): Promise<void> => pause(untilNext(interval), this.stopping);
+      for (await rest(); !this.stopping.aborted; await rest()) {
         try {
           await task();
         } catch (error) {

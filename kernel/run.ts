@@ -44,10 +44,12 @@ export async function runKernel(
   try {
     const children = new Children();
     undo.push(() => children.close());
+    const loading = loadControls();
+    loading.catch(() => {});
     const broker = await Broker.open(settings, children, log.logger);
     undo.push(() => broker.close());
     const core = new Core(settings, log, children, broker, hostPlugins);
-    const [modules] = await Promise.all([loadControls(), core.open()]);
+    const [modules] = await Promise.all([loading, core.open()]);
     const responder = new Responder(core.link, core.controls);
     undo.push(async () => {
       await core.shutDown();

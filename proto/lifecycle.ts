@@ -17,6 +17,8 @@ export interface BrokerAccess {
   tls?: { ca?: string; cert?: string; key?: string };
   /** Set on credentials that a kernel issued, which the broker holds to their permissions. */
   limited?: boolean;
+  /** The kernel runs this broker, so no network lies between, and no leader changes. */
+  embedded?: boolean;
 }
 
 /** How a process reaches the bus, and who it is there. */
@@ -121,14 +123,17 @@ export type Counters = Omit<PluginMetrics, "id" | "restarts" | "backlog" | "memo
 
 /** A heartbeat, and the answer to `$report`. */
 export interface Report {
+  /** Whether it has had calls or events since its last heartbeat. The next is then due sooner. */
+  busy?: boolean;
   memory: number;
   counters: Counters;
   health?: { ok: boolean; message?: string };
   info?: Record<string, unknown>;
 }
 
-export function heartbeatInterval({ hangAfter }: SupervisionSpec): number {
-  return Math.max(20, Math.min(2000, hangAfter / 5));
+/** Between heartbeats. An idle instance seldom hangs, and each beat wakes three processes. */
+export function heartbeatInterval({ hangAfter }: SupervisionSpec, busy: boolean): number {
+  return Math.round(Math.max(20, busy ? Math.min(1000, hangAfter / 5) : Math.min(10_000, (2 * hangAfter) / 3)));
 }
 
 /** How long the broker waits for a sign of life for a frame: longer than it takes to find and kill a hung instance. */

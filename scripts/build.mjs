@@ -12,6 +12,19 @@ execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconf
 cpSync("proto/generated", "dist/proto/generated", { recursive: true });
 chmodSync("dist/kernel/cli/main.js", 0o755);
 
+/** A plugin's process uses only the core of the NATS client, whose other parts would take a fifth of its start. */
+const natsCoreOnly = {
+  name: "nats-core-only",
+  setup({ onLoad }) {
+    const unused = /nats[\\/]lib[\\/](jetstream[\\/]|nats-base-client[\\/](bench|service|serviceclient|js-sha256)\.js)/;
+    onLoad({ filter: unused }, () => ({ contents: "module.exports = {};" }));
+    // Only an outside server's own credentials need these keys.
+    onLoad({ filter: /nats-base-client[\\/]nkeys\.js$/ }, () => ({
+      contents: `Object.defineProperty(exports, "nkeys", { get: () => require("nkeys.js") });`,
+    }));
+  },
+};
+
 await build({
   entryPoints: { main: "sdk/runtime/main.ts", sdk: "sdk/index.ts" },
   outdir: "dist/runtime",
@@ -21,6 +34,8 @@ await build({
   platform: "node",
   target: "node20",
   minifyWhitespace: true,
+  minifySyntax: true,
+  plugins: [natsCoreOnly],
   external: ["@opentelemetry/*"],
   banner: {
     js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',

@@ -42,7 +42,7 @@ export class Broker {
         variables,
       });
       await embedded.start();
-      access = { url: embedded.url, user: KERNEL, password };
+      access = { url: embedded.url, user: KERNEL, password, embedded: true };
     }
 
     const { url } = access;
@@ -100,7 +100,14 @@ export class Broker {
     if (!this.doorman) return this.access;
     const user = this.#userPrefix + name;
     this.doorman.issue(user, { digest: digestOf(password), rights, ended });
-    return { url: this.access.url, tls: this.access.tls, user, password, limited: true };
+    return {
+      url: this.access.url,
+      tls: this.access.tls,
+      user,
+      password,
+      limited: true,
+      embedded: this.access.embedded,
+    };
   }
 
   /** Connects as a client with one right, and checks that the server gives it that one, behind the wall, and no other. */

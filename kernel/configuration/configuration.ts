@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { CapabilityError, type FieldError } from "../../proto/errors.js";
 import type { Manifest } from "../../proto/manifest.js";
@@ -50,6 +51,7 @@ const MIN_REDACTED_LENGTH = 4;
 /** Each plugin's settings: schema defaults, then its file, the environment, stored values and a workspace's own. */
 export class Configuration {
   readonly #secrets: Secrets;
+  #hasFolder = true;
   readonly #cache = new WeakMap<Manifest, Cached>();
   readonly #secretTexts = new Map<string, Set<string>>();
 
@@ -82,6 +84,9 @@ export class Configuration {
   /** Applies the files in `config/` that have changed. */
   checkFiles(): void {
     const { supervisor, settings, roster, log } = this.core;
+    const hadFolder = this.#hasFolder;
+    this.#hasFolder = existsSync(join(settings.dir, "config"));
+    if (!hadFolder && !this.#hasFolder) return;
     const changed = [...supervisor.plugins.values()].flatMap(({ id, resolution: { entry } }) => {
       const cached = entry.manifest && this.#cache.get(entry.manifest);
       if (!cached || cached.stamp === configStamp(settings.dir, id)) return [];

@@ -35,7 +35,6 @@ export function register(core: Core): void {
   controls.add("kernel.controls", { kind: "query", description: "Lists the kernel's controls." }, () =>
     controls.list(),
   );
-  core.every(5000, () => policies.push());
 }
 
 function required(instance: Instance | undefined): Instance {

@@ -12,6 +12,8 @@ import type { Supervised } from "../supervisor/supervisor.js";
 import { memoryOf } from "../supervisor/watchdog.js";
 
 const WARN_AT = 0.8;
+/** Bytes a millisecond, for how soon the limit could be reached. */
+const FASTEST_GROWTH = 50_000;
 
 export function register(core: Core): void {
   const { controls, streams, settings } = core;
@@ -25,10 +27,12 @@ export function register(core: Core): void {
   );
 
   // Retries and delayed events lie outside the event stream, so the broker's own limit does not see them.
+  let nextLook = 0;
   core.every(2000, async () => {
-    if (!core.leases.isHousekeeper) return;
+    if (!core.leases.isHousekeeper || performance.now() < nextLook) return;
     const waiting = (await streams.retryStreams()).reduce((sum, { state }) => sum + state.bytes, 0);
     await streams.ensureEvents({ accepting: waiting < settings.storage.maxEvents });
+    nextLook = performance.now() + Math.min((settings.storage.maxEvents - waiting) / FASTEST_GROWTH, 60_000);
   });
 }
 

@@ -15,7 +15,7 @@ import { errorOf, timeText } from "./views.js";
 const NOTICE = "kernel.deadletter.created";
 const CONSUMER = "notices";
 const PAGE = 64;
-const WAIT = 5000;
+const WAIT = 20_000;
 
 /** Raises an event for each new letter until the kernel stops. Kernels share one durable consumer, so one of them does. */
 export async function raiseNotices(core: Core): Promise<void> {

@@ -1,5 +1,6 @@
 import { overlaps } from "../../proto/keys.js";
 import type { Interceptor, Policy, WorkspaceSwitches } from "../../proto/lifecycle.js";
+import { pause } from "../../sdk/link/waiting.js";
 import type { Core } from "../core.js";
 import type { Instance } from "../supervisor/instance.js";
 import type { Runnable } from "../supervisor/preparation.js";
@@ -46,7 +47,11 @@ export class Policies {
       this.#sending.delete(instance);
       instance.policy = held;
     };
-    const done: Promise<void> = instance.order("$configure", policy, 5000).then(finish(json), finish("unknown"));
+    const retry = (): void => {
+      finish("unknown")();
+      void pause(1000, instance.signal).then(() => (instance.signal.aborted ? undefined : this.#pushTo(instance)));
+    };
+    const done: Promise<void> = instance.order("$configure", policy, 5000).then(finish(json), retry);
     this.#sending.set(instance, { json, done });
     return done;
   }

@@ -22,7 +22,9 @@ export class Instance {
   /** Set by the handshake: the policy that it has, as JSON. */
   policy: string | undefined;
   report: Report | undefined;
-  /** For how long it has been silent while the broker was known to be working. Undefined until it has started. */
+  /** On the clock of `performance.now()`. */
+  beatDueAt = 0;
+  /** For how long its heartbeat has been overdue while the broker was known to be working. Undefined until it has started. */
   silence: number | undefined;
   /** Whether it was killed for its silence. */
   hung = false;

@@ -1,5 +1,5 @@
 import { hasCode, messageOf } from "../../proto/errors.js";
-import type { Report } from "../../proto/lifecycle.js";
+import { heartbeatInterval, type Report } from "../../proto/lifecycle.js";
 import { formatDuration } from "../../proto/quantities.js";
 import { hasSubscriptions } from "../../proto/resources.js";
 import { pause, settlesWithin } from "../../sdk/link/waiting.js";
@@ -138,6 +138,7 @@ export class Slot {
       this.#enter("starting");
       instance.report = await instance.order<Report>("$start", undefined, startTimeout, signal);
       instance.silence = 0;
+      instance.beatDueAt = performance.now() + heartbeatInterval(deployment.entry.manifest.supervision, false);
       this.#startedAt = Date.now();
       this.fault = undefined;
       if (deployment.provisional) {

@@ -2,13 +2,15 @@ import { parseOr } from "../../proto/failures.js";
 import { heartbeatInterval, type Report } from "../../proto/lifecycle.js";
 import { formatDuration, formatSize } from "../../proto/quantities.js";
 import { parseSender } from "../../proto/subjects.js";
-import { pause } from "../../sdk/link/waiting.js";
+import { pause, untilNext } from "../../sdk/link/waiting.js";
 import type { Core } from "../core.js";
 import { descendantsOf, residentBytes } from "../project/process-identity.js";
 import type { Instance } from "./instance.js";
 
 const TICK = 500;
-const TOLERATED_BLOCK = 2000;
+/** Between looks while nobody is overdue, and no memory limit needs watching. */
+const LONGEST_REST = 1000;
+const TOLERATED_BLOCK = 3000;
 /** Long enough for a server to recover a large store, or to sit out a slow disk. */
 const BROKER_PATIENCE = 90_000;
 
@@ -18,7 +20,7 @@ const BROKER_PATIENCE = 90_000;
  */
 export async function runWatchdog(core: Core): Promise<void> {
   const { link, supervisor, broker, stopped } = core;
-  /** By plugin: the longest that an instance has been silent, and then gone on. */
+  /** By plugin: the longest that an instance has been overdue, and then gone on. */
   const longestSilence = new Map<string, number>();
   link.subscribe(`${link.subjects.to(link.self)}.beat.>`, (message) => {
     const sender = parseSender(message.subject);
@@ -26,6 +28,8 @@ export async function runWatchdog(core: Core): Promise<void> {
     const report = parseOr<Report | null>(message.string(), null);
     if (instance?.entry.id !== sender.plugin || !report?.counters) return;
     instance.report = report;
+    instance.beatDueAt =
+      performance.now() + heartbeatInterval(instance.entry.manifest.supervision, report.busy === true);
     if (!instance.silence) return;
     longestSilence.set(sender.plugin, Math.max(instance.silence, longestSilence.get(sender.plugin) ?? 0));
     instance.silence = 0;
@@ -37,19 +41,23 @@ export async function runWatchdog(core: Core): Promise<void> {
     else core.log.logger.warn("The connection to the broker is lost. Calls and events wait for it.");
   });
 
-  for (let brokerSilence = 0; !stopped.aborted; await pause(TICK, stopped)) {
+  for (let brokerSilence = 0, rest = TICK; !stopped.aborted; await pause(rest, stopped)) {
     const instances = [...supervisor.instances.values()];
     for (const instance of instances) checkMemory(instance);
+    const isOverdue = ({ silence, beatDueAt }: Instance): boolean =>
+      silence !== undefined && performance.now() > beatDueAt + TICK;
+    const isCalm = link.connected && !instances.some(isOverdue);
+    rest =
+      isCalm && !instances.some(({ entry }) => entry.manifest.supervision.maxMemory) ? untilNext(LONGEST_REST) : TICK;
     // The answer comes behind every heartbeat that the broker had for the kernel.
-    const answered = await link.flush(TICK);
+    const answered = isCalm || (await link.flush(TICK));
     brokerSilence = answered ? 0 : brokerSilence + TICK;
     if (brokerSilence > BROKER_PATIENCE) {
       broker.embedded?.replace();
       brokerSilence = 0;
     }
-    for (const instance of instances) {
-      if (instance.silence === undefined) continue;
-      instance.silence = answered ? instance.silence + TICK : 0;
+    for (const instance of isCalm ? [] : instances.filter(isOverdue)) {
+      instance.silence = answered ? (instance.silence as number) + TICK : 0;
       if (instance.pid) checkSilence(core, instance, instance.silence, longestSilence.get(instance.entry.id) ?? 0);
     }
   }
@@ -60,12 +68,10 @@ export async function runWatchdog(core: Core): Promise<void> {
  * So in the trials after a hang, a silence counts as one once it is well beyond any that the plugin has come back from.
  */
 function checkSilence({ notes }: Core, instance: Instance, silence: number, longest: number): void {
-  const { supervision } = instance.entry.manifest;
-  const interval = heartbeatInterval(supervision);
+  const { hangAfter } = instance.entry.manifest.supervision;
   let cause: string;
-  if (silence > supervision.hangAfter + interval + TICK)
-    cause = `within its hangAfter of ${formatDuration(supervision.hangAfter)}`;
-  else if (silence > Math.max(interval + TOLERATED_BLOCK, 2 * longest - interval) && notes.isTryingAfterHang(instance))
+  if (silence >= hangAfter) cause = `within its hangAfter of ${formatDuration(hangAfter)}`;
+  else if (silence >= Math.max(TOLERATED_BLOCK, 2 * longest) && notes.isTryingAfterHang(instance))
     cause = `for ${formatDuration(silence)} while it tried an event that it had hung with before`;
   else return;
   instance.hung = true;

@@ -10,19 +10,21 @@ import { Scheduler } from "./scheduler.js";
 import { Subscription, type SubscriptionOptions, type Surroundings } from "./subscription.js";
 
 const TICK = 1500;
+const IDLE_TICK = { embedded: 30_000, outside: TICK };
 
 /** All the subscriptions of one instance, from the first pull to the last frame given back. */
 export class Deliveries {
   readonly #lanes: Lane[] = [];
   readonly #stop = new AbortController();
   readonly #around: Surroundings;
-  readonly #ticker = setInterval(() => this.#tick(), TICK);
+  #ticker: NodeJS.Timeout | undefined;
+  #isResting = true;
   #drained: Promise<void> | undefined;
 
   constructor(
     private readonly client: Client,
     subscriptions: SubscriptionOptions[],
-    host: Pick<Surroundings, "counters" | "log" | "disabledSince">,
+    private readonly host: Pick<Surroundings, "counters" | "log" | "disabledSince"> & { expectWork(): void },
   ) {
     const { link } = client;
     const stopped = this.#stop.signal;
@@ -36,6 +38,7 @@ export class Deliveries {
       failures: new FailureStore(client, host.counters, host.log, stopped),
     };
     for (const options of subscriptions) this.#subscribe(options);
+    this.#stir();
     link.onChange(() => {
       if (link.connected) for (const lane of this.#lanes) lane.reconnected();
     });
@@ -60,7 +63,12 @@ export class Deliveries {
           consumer: consumerName(plugin, pattern, lane),
           // The broker hands out one frame of a partition at a time, so one open pull is all that it needs.
           appetite: spec.ordered && lane !== RETRY_LANE ? 1 : 2 * spec.concurrency,
-          admit: (frame) => subscription.admit(frame),
+          admit: (frame) => {
+            this.host.expectWork();
+            this.#stir();
+            subscription.admit(frame);
+          },
+          stir: () => this.#stir(),
         }),
       );
     }
@@ -69,6 +77,19 @@ export class Deliveries {
   #tick(): void {
     const now = Date.now();
     for (const lane of this.#lanes) lane.tick(now);
+    this.#isResting = this.#lanes.every((lane) => lane.idle);
+    if (!this.#isResting) this.host.expectWork();
+    this.#tickIn(this.#isResting ? IDLE_TICK[this.client.link.embedded ? "embedded" : "outside"] : TICK);
+  }
+
+  #stir(): void {
+    if (this.#isResting) this.#tickIn(TICK);
+    this.#isResting = false;
+  }
+
+  #tickIn(delay: number): void {
+    clearTimeout(this.#ticker);
+    this.#ticker = setTimeout(() => this.#tick(), delay);
   }
 
   async #drain(timeout: number): Promise<void> {
@@ -84,7 +105,7 @@ export class Deliveries {
     this.#stop.abort();
     await failures.finishes(1000);
     await scheduler.inquiriesEnd(1000);
-    clearInterval(this.#ticker);
+    clearTimeout(this.#ticker);
     await Promise.all(this.#lanes.flatMap((lane) => [...lane.held.values()].map((frame) => notebook.release(frame))));
     await link.flush(1000);
   }

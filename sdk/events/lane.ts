@@ -23,9 +23,12 @@ export interface LaneOptions {
   /** How many unsettled events to hold. */
   appetite: number;
   admit(frame: HeldFrame): void;
+  /** Called when the lane may have ceased to be `idle`. */
+  stir(): void;
 }
 
-const PULL_EXPIRY = 8000;
+/** A pull that a cluster loses is noticed only when it should have expired. */
+const PULL_EXPIRY = { embedded: 30_000, outside: 8000 };
 const MAX_PULLED_FRAMES = 64;
 const REMEMBERED_ACKS = 1024;
 const SETTLED: EventNote = { settled: true };
@@ -38,6 +41,7 @@ export class Lane {
   readonly #acknowledged = new Map<string, string>();
   readonly #inbox: string;
   readonly #pullSubject: string;
+  readonly #expiry: number;
   #unsettled = 0;
   #requested = 0;
   #pulledAt = 0;
@@ -49,9 +53,15 @@ export class Lane {
     private readonly options: LaneOptions,
   ) {
     this.#inbox = link.newInbox();
+    this.#expiry = PULL_EXPIRY[link.embedded ? "embedded" : "outside"];
     this.#pullSubject = `$JS.API.CONSUMER.MSG.NEXT.${options.stream}.${options.consumer}`;
     this.subscription = link.subscribe(this.#inbox, (message) => this.#receive(message));
     this.#pull();
+  }
+
+  /** It holds nothing and has an open pull, so that it needs a `tick` only now and then. */
+  get idle(): boolean {
+    return this.held.size === 0 && this.#requested > 0;
   }
 
   /** Returns whether this finished the frame. */
@@ -73,7 +83,7 @@ export class Lane {
   /** Call every second or so. It keeps slow frames from being redelivered, and replaces a pull that was lost. */
   tick(now: number): void {
     for (const frame of this.held.values()) this.link.send(frame.ack, "+WPI");
-    if (now - this.#pulledAt > PULL_EXPIRY + 1000) this.#requested = 0;
+    if (now - this.#pulledAt > this.#expiry + 1000) this.#requested = 0;
     this.#pull();
   }
 
@@ -95,7 +105,7 @@ export class Lane {
     if (batch <= 0 || batch < this.#requested) return;
     this.#requested += batch;
     this.#pulledAt = Date.now();
-    this.link.send(this.#pullSubject, `{"batch":${batch},"expires":${PULL_EXPIRY * 1e6}}`, { reply: this.#inbox });
+    this.link.send(this.#pullSubject, `{"batch":${batch},"expires":${this.#expiry * 1e6}}`, { reply: this.#inbox });
   }
 
   #receive({ subject, reply: ack, data, headers }: Message): void {
@@ -127,5 +137,6 @@ export class Lane {
   #pullEnded(code: number, unused: number): void {
     this.#requested = unused > 0 ? Math.max(0, this.#requested - unused) : 0;
     if (code === 408) this.#pull();
+    else this.options.stir();
   }
 }

@@ -34,6 +34,7 @@ export class Link {
   readonly kernel: Address;
   /** Whether the broker holds this connection to permissions. */
   readonly limited: boolean;
+  readonly embedded: boolean;
   connected = true;
   /** The largest body that the kernel's and other privileged calls may have. */
   readonly maxControlBytes: number;
@@ -49,6 +50,8 @@ export class Link {
     const subjects = new Subjects(connection.namespace);
     const nats = await connect({
       ...connectionOptions(connection.broker),
+      // The kernel watches its own broker for everyone.
+      ...(connection.broker.embedded && connection.self.plugin !== KERNEL && { pingInterval: 120_000 }),
       // The kernel must be back first, because the broker asks it about everyone else.
       reconnectDelayHandler: () => (connection.self.plugin === KERNEL ? 25 : 150 + Math.random() * 100),
       name: `${connection.self.plugin}/${connection.self.instance}`,
@@ -64,6 +67,7 @@ export class Link {
     this.subjects = new Subjects(connection.namespace);
     this.self = connection.self;
     this.kernel = connection.kernel;
+    this.embedded = connection.broker.embedded ?? false;
     this.limited = connection.broker.limited ?? false;
     this.maxControlBytes = (nats.info?.max_payload ?? MAX_PAYLOAD_BYTES) - ENVELOPE_RESERVE_BYTES;
     this.maxPayloadBytes = Math.min(MAX_PAYLOAD_BYTES, this.maxControlBytes);
@@ -87,14 +91,15 @@ export class Link {
     this.nats.publish(subject, data, { reply: options.reply, headers: toHeaders(options.headers) });
   }
 
-  /**
-   * The client writes only once all that is running has finished. A full frame is written now, so that its receiver
-   * works on it while this process fills the next.
-   */
+  /** A full frame is written now, so that its receiver works on it while this process fills the next. */
   sendFrame(subject: string, data: Uint8Array, envelopes: number, reply?: string): void {
     this.send(subject, data, { reply });
-    if (envelopes >= MAX_FRAME_ENVELOPES)
-      (this.nats as { protocol?: { flushPending?(): void } }).protocol?.flushPending?.();
+    if (envelopes >= MAX_FRAME_ENVELOPES) this.writeNow();
+  }
+
+  /** By itself, the client writes only once all that is running has finished. Its `flush` would cost a round trip. */
+  writeNow(): void {
+    (this.nats as { protocol?: { flushPending?(): void } }).protocol?.flushPending?.();
   }
 
   /**

@@ -47,3 +47,11 @@ export function settlesWithin(promise: Promise<unknown>, timeout: number): Promi
     promise.then(finish, finish);
   });
 }
+
+/** A timer can fire this much before the clock says that it should. */
+const EARLY = 5;
+
+/** Milliseconds until the clock is at a multiple of the interval. Timers set by it fire together, and so wake less. */
+export function untilNext(interval: number): number {
+  return interval + EARLY - ((Date.now() + EARLY) % interval);
+}

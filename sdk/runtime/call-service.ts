@@ -40,6 +40,7 @@ export class CallService implements Service {
     const { id } = this.facilities.plugin;
     const handler = this.handlers?.calls.get(key);
     if (handler) {
+      this.reporter.expectWork();
       if (this.facilities.disabledSince(workspace) !== undefined) {
         throw new CapabilityError("UNAVAILABLE", `${id} is disabled in the workspace ${workspace}.`);
       }

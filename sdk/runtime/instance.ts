@@ -124,6 +124,7 @@ export class Instance {
     const host = {
       counters: this.#reporter.counters,
       log: facilities.log,
+      expectWork: () => this.#reporter.expectWork(),
       disabledSince: (name: string) => facilities.disabledSince(name),
     };
     if (!this.#deliveries) this.#service.handlers?.consuming?.();

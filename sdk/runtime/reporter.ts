@@ -2,7 +2,7 @@ import { LATENCY_BUCKETS } from "../../proto/control.js";
 import { messageOf } from "../../proto/errors.js";
 import { type Counters, heartbeatInterval, type Report } from "../../proto/lifecycle.js";
 import type { PluginDefinition } from "../api/definition.js";
-import { pause, settlesWithin } from "../link/waiting.js";
+import { pause, settlesWithin, untilNext } from "../link/waiting.js";
 import type { Facilities } from "./facilities.js";
 
 const HEALTH_INTERVAL = 5000;
@@ -18,19 +18,28 @@ export function emptyCounters(): Counters {
 export class Reporter {
   readonly counters = emptyCounters();
   readonly #stop = new AbortController();
-  readonly #heartbeat: NodeJS.Timeout;
+  #heartbeat: NodeJS.Timeout | undefined;
+  #closed = false;
+  #isFast = false;
+  #busy = false;
   #health: Report["health"];
   #info: Report["info"];
 
   constructor(private readonly facilities: Facilities) {
-    const { link } = facilities.client;
-    const subject = link.subjects.heartbeat(link.kernel, link.self);
-    const interval = heartbeatInterval(facilities.boot.manifest.supervision);
-    this.#heartbeat = setInterval(() => link.send(subject, JSON.stringify(this.report())), interval);
+    this.#schedule();
+    facilities.client.link.onChange(() => this.#beat());
+  }
+
+  /** Call it before running a handler. It tells the kernel now, since the handler may never return. */
+  expectWork(): void {
+    this.#busy = true;
+    if (!this.#isFast) this.#beat();
   }
 
   report(): Report {
-    return { memory: process.memoryUsage.rss(), counters: this.counters, health: this.#health, info: this.#info };
+    // On Linux the kernel reads it from /proc, where a plugin cannot understate it.
+    const memory = process.platform === "linux" ? 0 : process.memoryUsage.rss();
+    return { memory, counters: this.counters, health: this.#health, info: this.#info };
   }
 
   countCall(startedAt: number, failed: boolean): void {
@@ -52,9 +61,29 @@ export class Reporter {
       for (;;) {
         await pause(HEALTH_INTERVAL, this.#stop.signal);
         if (this.#stop.signal.aborted) return;
+        const before = JSON.stringify([this.#health, this.#info]);
         await this.#ask(definition);
+        if (JSON.stringify([this.#health, this.#info]) !== before) this.#beat();
       }
     })();
+  }
+
+  #beat(): void {
+    if (this.#closed) return;
+    const { link } = this.facilities.client;
+    const report: Report = { ...this.report(), busy: this.#busy };
+    link.send(link.subjects.heartbeat(link.kernel, link.self), JSON.stringify(report));
+    link.writeNow();
+    this.#isFast = this.#busy;
+    this.#busy = false;
+    this.#schedule();
+  }
+
+  /** All instances beat at the same moments, so that the broker and the kernel wake once for them all. */
+  #schedule(): void {
+    const interval = heartbeatInterval(this.facilities.boot.manifest.supervision, this.#isFast);
+    clearTimeout(this.#heartbeat);
+    this.#heartbeat = setTimeout(() => this.#beat(), untilNext(interval));
   }
 
   stopWatching(): void {
@@ -63,7 +92,8 @@ export class Reporter {
 
   close(): void {
     this.stopWatching();
-    clearInterval(this.#heartbeat);
+    this.#closed = true;
+    clearTimeout(this.#heartbeat);
   }
 
   async #ask(definition: PluginDefinition): Promise<void> {

@@ -57,7 +57,7 @@ export class Program {
     for (
       let answeredAt = Date.now(), misses = 0;
       !signal.aborted;
-      await pause(heartbeatInterval(supervision), signal)
+      await pause(heartbeatInterval(supervision, true), signal)
     ) {
       // It takes two misses, so that a pause of this process is not held against the program.
       misses = (await isReachable(this.url, supervision.hangAfter / 2)) ? 0 : misses + 1;

@@ -68,12 +68,12 @@ export async function idle() {
   const pids = plugins.flatMap((plugin) => plugin.pids);
   const bare = await startBare(3);
   // V8 tidies up after a start for some seconds.
-  await pause(20_000);
+  await pause(35_000);
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
     const before = processorSeconds([pid, broker.pid, ...pids]);
-    await pause(8000);
-    const share = (100 * (processorSeconds([pid, broker.pid, ...pids]) - before)) / 8;
+    await pause(10_000);
+    const share = (100 * (processorSeconds([pid, broker.pid, ...pids]) - before)) / 10;
     rounds.push({
       share,
       ours: median(pids.map(memoryOf)) / MB,

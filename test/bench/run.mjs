@@ -4,6 +4,9 @@ import { existsSync } from "node:fs";
 import { cpus } from "node:os";
 import { printHeading, ROUNDS } from "./report.mjs";
 
+// Node reads these certificates at each start, and the bare processes that plugins are compared with have no environment.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 if (!existsSync(new URL("./node_modules/moleculer", import.meta.url))) {
   execSync("npm ci --ignore-scripts --no-audit --no-fund", { cwd: import.meta.dirname, stdio: ["ignore", 2, 2] });
 }

@@ -36,7 +36,7 @@ export class Follower {
     core.state.onChange((key) => {
       if (key.startsWith(INSTALLED)) this.#catchUp().catch(() => {});
     });
-    core.every(1000, () => this.#catchUp());
+    core.every(2000, () => this.#catchUp());
   }
 
   async #takeOver(id: string, order: Order): Promise<void> {
