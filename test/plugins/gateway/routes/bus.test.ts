@@ -234,6 +234,8 @@ describe("webhooks", () => {
   test("a plugin that takes none is a 404, and a stopped one a 503", async () => {
     problem(await deliver("none", "{}", { path: "/api/webhooks/gateway" }), 404, "NOT_FOUND");
     await gateway.bus.call("kernel.plugin.stop", { id: "ledger" });
+    // The gateway hears of a stop a moment after the one who asked for it.
+    await expect.poll(async () => (await deliver("stopped", "{}")).status).toBe(503);
     problem(await deliver("stopped", "{}"), 503, "UNAVAILABLE");
     problem(await gateway.call("ledger.echo", {}), 503, "UNAVAILABLE");
   });

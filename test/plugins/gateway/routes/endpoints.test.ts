@@ -220,7 +220,7 @@ test("routes come and go with their plugin", async () => {
     "/apps/shop/deals/new" in (await gateway.get("/openapi.json")).body.paths,
   ];
   await gateway.bus.call("kernel.plugin.stop", { id: "shop" });
-  expect(await statuses()).toEqual([404, 404, false]);
+  await expect.poll(statuses).toEqual([404, 404, false]);
   expect((await gateway.call("kernel.plugin.start", { id: "shop" })).status).toBe(200);
   expect(await statuses()).toEqual([200, 200, true]);
 });
