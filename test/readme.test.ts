@@ -38,7 +38,7 @@ beforeAll(async () => {
 }, 240_000);
 
 test("the walk through the examples", { timeout: 180_000 }, async () => {
-  cpSync(join(ROOT, "plugins/examples"), join(dir, "examples"), { recursive: true });
+  cpSync(join(dir, "node_modules/busbar/plugins/examples"), join(dir, "examples"), { recursive: true });
   await start("npx kernel start", { KERNEL_PLUGINS: "examples" });
   const [status, close, messages] = linesOf("chat.message.list");
   expect(await run(status)).toMatch(/invoicing +1\.0\.0 +started/);

@@ -38,12 +38,17 @@ export class Slot {
       let streak = 0;
       (await supervisor.changes.until(() => link.connected, { signal: stopping })) && !stopping.aborted;
     ) {
+      const joined = await supervisor.gate.enter();
+      if (stopping.aborted) {
+        joined();
+        break;
+      }
       const instance = new Instance(core, entry, prepared);
       this.instance = instance;
       this.#startedAt = undefined;
       supervisor.instances.set(instance.address.instance, instance);
       this.#enter("initialising");
-      const permanent = await this.#live(instance);
+      const permanent = await this.#live(instance, joined);
       if (stopping.aborted) {
         this.#enter("stopping");
         // A hook that is still running has no work to finish, and might never return.
@@ -93,7 +98,7 @@ export class Slot {
   }
 
   /** Takes a process through its life, up to its end or the order to stop. Resolves to whether a restart is futile. */
-  async #live(instance: Instance): Promise<boolean> {
+  async #live(instance: Instance, joined: () => void): Promise<boolean> {
     const { supervisor, subscriptions } = this.core;
     const { deployment } = this;
     const { startTimeout } = deployment.entry.manifest.supervision;
@@ -116,7 +121,7 @@ export class Slot {
         timeLeft -= Date.now() - before;
         return result;
       };
-      await timed(() => until(() => instance.policy !== undefined, timeLeft));
+      await timed(() => until(() => instance.policy !== undefined, timeLeft)).finally(joined);
       for (let round = 1; ; round++) {
         const { again } = await timed(() =>
           instance.order<{ again: boolean }>("$init", { round }, Math.max(0, timeLeft), signal),

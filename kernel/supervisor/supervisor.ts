@@ -8,6 +8,7 @@ import type { Core } from "../core.js";
 import { addCounters } from "./counters.js";
 import { Deployment } from "./deployment.js";
 import type { Instance } from "./instance.js";
+import { LaunchGate } from "./launch-gate.js";
 import { linkedGroups } from "./linked-groups.js";
 import { isSettled, type Obstacle, type Standing, standingOf } from "./plugin-state.js";
 import type { Runnable } from "./preparation.js";
@@ -36,6 +37,7 @@ export class Supervisor {
   readonly instances = new Map<string, Instance>();
   /** Notified after any change of a plugin, a slot or the broker connection. */
   readonly changes = new Conditions();
+  readonly gate = new LaunchGate();
   readonly #leaving = new Set<Deployment>();
   readonly #listeners = new Set<() => void>();
   #groups = new Map<string, string[]>();

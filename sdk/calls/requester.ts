@@ -49,7 +49,7 @@ const LOST: WireReply = { kind: ReplyKind.LOST };
 export class Requester {
   readonly #pending = new IdTable<Pending>();
   readonly #outbox = new Outbox<WireCall>(
-    (subject, calls) => this.#sendFrame(subject, calls),
+    (subject, calls, now) => this.#sendFrame(subject, calls, now),
     () => this.#pending.size <= 1,
   );
   readonly #bounce: string;
@@ -88,7 +88,7 @@ export class Requester {
     this.#outbox.flush();
   }
 
-  #sendFrame(subject: string, calls: WireCall[]): void {
+  #sendFrame(subject: string, calls: WireCall[], now: boolean): void {
     const frame = ++this.#lastFrame;
     for (const call of calls) {
       const pending = this.#pending.get(call.id as number);
@@ -96,11 +96,11 @@ export class Requester {
       pending.frame = frame;
       pending.probed = call.kind === CallKind.PROBE;
     }
-    if (this.link.connected) {
-      this.link.sendFrame(subject, CallFrame.encode({ calls }).finish(), calls.length, `${this.#bounce}.${frame}`);
-    } else {
-      queueMicrotask(() => this.#undelivered(frame));
-    }
+    const data = CallFrame.encode({ calls }).finish();
+    const reply = `${this.#bounce}.${frame}`;
+    if (!this.link.connected) queueMicrotask(() => this.#undelivered(frame));
+    else if (now) this.link.sendNow(subject, data, reply);
+    else this.link.send(subject, data, { reply });
   }
 
   #receive({ subject, data }: Message): void {

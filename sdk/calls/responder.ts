@@ -56,7 +56,7 @@ export class Responder {
     private readonly service: Service,
   ) {
     this.#outbox = new Outbox(
-      (subject, replies) => link.sendFrame(subject, ReplyFrame.encode({ replies }).finish(), replies.length),
+      (subject, replies, now) => link[now ? "sendNow" : "send"](subject, ReplyFrame.encode({ replies }).finish()),
       () => this.#running <= 1,
     );
     this.#subscriptions = ["call", "control"].map((verb) =>
@@ -82,7 +82,8 @@ export class Responder {
     if (!line) return;
     const { key, replyTo } = line;
     const now = Date.now();
-    for (const call of decodeCalls(data)) {
+    const calls = decodeCalls(data);
+    for (const call of calls) {
       const id = call.id as number;
       if (call.kind === CallKind.CANCEL) {
         runningOn(line)
@@ -96,6 +97,7 @@ export class Responder {
         this.#outbox.add(replyTo, { id, kind: ReplyKind.REFUSED }, 0);
       }
     }
+    if (calls.length === 1 && this.#running === 0) this.#outbox.flush();
   }
 
   #open(subject: string, verb: string): Line | undefined {

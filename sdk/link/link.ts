@@ -10,11 +10,12 @@ import {
   type Subscription,
 } from "nats";
 import { CapabilityError } from "../../proto/errors.js";
-import { ENVELOPE_RESERVE_BYTES, MAX_FRAME_ENVELOPES, MAX_PAYLOAD_BYTES } from "../../proto/frames.js";
+import { ENVELOPE_RESERVE_BYTES, MAX_PAYLOAD_BYTES } from "../../proto/frames.js";
 import { KERNEL } from "../../proto/keys.js";
 import type { BrokerAccess, Connection } from "../../proto/lifecycle.js";
 import { type Address, Subjects } from "../../proto/subjects.js";
 import { randomHex } from "./scope.js";
+import { Shortcut } from "./shortcut.js";
 
 export type Message = Msg;
 export type Listening = Subscription;
@@ -44,6 +45,7 @@ export class Link {
   readonly #listeners = new Set<() => void>();
   readonly #requests = new Map<string, (outcome: Message | Error) => void>();
   readonly #inbox: string;
+  readonly #shortcut: Shortcut;
   #lastRequest = 0;
 
   static async open(connection: Connection): Promise<Link> {
@@ -71,6 +73,7 @@ export class Link {
     this.limited = connection.broker.limited ?? false;
     this.maxControlBytes = (nats.info?.max_payload ?? MAX_PAYLOAD_BYTES) - ENVELOPE_RESERVE_BYTES;
     this.maxPayloadBytes = Math.min(MAX_PAYLOAD_BYTES, this.maxControlBytes);
+    this.#shortcut = new Shortcut(nats);
     this.#inbox = this.newInbox();
     this.subscribe(`${this.#inbox}.*`, (message) => this.#requests.get(message.subject)?.(message));
     void this.#follow();
@@ -91,15 +94,10 @@ export class Link {
     this.nats.publish(subject, data, { reply: options.reply, headers: toHeaders(options.headers) });
   }
 
-  /** A full frame is written now, so that its receiver works on it while this process fills the next. */
-  sendFrame(subject: string, data: Uint8Array, envelopes: number, reply?: string): void {
-    this.send(subject, data, { reply });
-    if (envelopes >= MAX_FRAME_ENVELOPES) this.writeNow();
-  }
-
-  /** By itself, the client writes only once all that is running has finished. Its `flush` would cost a round trip. */
-  writeNow(): void {
-    (this.nats as { protocol?: { flushPending?(): void } }).protocol?.flushPending?.();
+  /** Like `send`, but it does not wait to share a write with what is sent next. */
+  sendNow(subject: string, data: Uint8Array | string, reply?: string): void {
+    if (data.length > this.maxControlBytes) this.send(subject, data, { reply });
+    else if (this.connected) this.#shortcut.publish(subject, data, reply);
   }
 
   /**
@@ -182,7 +180,8 @@ export class Link {
 
   #setConnected(connected: boolean): void {
     this.connected = connected;
-    if (!connected) for (const settle of this.#requests.values()) settle(unreachable("went away"));
+    if (connected) this.#shortcut.attach();
+    else for (const settle of this.#requests.values()) settle(unreachable("went away"));
     for (const listener of [...this.#listeners]) listener();
   }
 }

@@ -12,17 +12,20 @@ export class Outbox<Envelope> {
   #first: Frame<Envelope> | undefined;
   #others: Map<string, Frame<Envelope>> | undefined;
 
-  /** `isAlone` says that no more work is under way, so that what waits need not wait for the rest of the turn. */
+  /**
+   * `send` is told when no other frame follows closely, so that holding the write back would gain nothing. `isAlone`
+   * says that no more work is under way, so that a frame need not wait for the rest of the turn.
+   */
   constructor(
-    private readonly send: (subject: string, envelopes: Envelope[]) => void,
+    private readonly send: (subject: string, envelopes: Envelope[], now: boolean) => void,
     private readonly isAlone: () => boolean,
   ) {}
 
   add(subject: string, envelope: Envelope, length: number): void {
     const frame = this.#first?.subject === subject ? this.#first : this.#frameFor(subject);
-    if (frame.length + length > MAX_FRAME_LENGTH) this.#empty(frame);
+    if (frame.length + length > MAX_FRAME_LENGTH) this.#empty(frame, true);
     frame.length += length;
-    if (frame.envelopes.push(envelope) >= MAX_FRAME_ENVELOPES) this.#empty(frame);
+    if (frame.envelopes.push(envelope) >= MAX_FRAME_ENVELOPES) this.#empty(frame, true);
   }
 
   readonly flush = (): void => {
@@ -30,8 +33,8 @@ export class Outbox<Envelope> {
     const others = this.#others;
     this.#first = undefined;
     this.#others = undefined;
-    if (first) this.#empty(first);
-    if (others) for (const frame of others.values()) this.#empty(frame);
+    if (first) this.#empty(first, !others);
+    if (others) for (const frame of others.values()) this.#empty(frame, false);
   };
 
   #frameFor(subject: string): Frame<Envelope> {
@@ -47,11 +50,11 @@ export class Outbox<Envelope> {
     return frame;
   }
 
-  #empty(frame: Frame<Envelope>): void {
+  #empty(frame: Frame<Envelope>, now: boolean): void {
     const { subject, envelopes } = frame;
     if (envelopes.length === 0) return;
     frame.envelopes = [];
     frame.length = 0;
-    this.send(subject, envelopes);
+    this.send(subject, envelopes, now);
   }
 }

@@ -72,8 +72,7 @@ export class Reporter {
     if (this.#closed) return;
     const { link } = this.facilities.client;
     const report: Report = { ...this.report(), busy: this.#busy };
-    link.send(link.subjects.heartbeat(link.kernel, link.self), JSON.stringify(report));
-    link.writeNow();
+    link.sendNow(link.subjects.heartbeat(link.kernel, link.self), JSON.stringify(report));
     this.#isFast = this.#busy;
     this.#busy = false;
     this.#schedule();

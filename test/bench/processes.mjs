@@ -46,8 +46,10 @@ async function timeBare(count) {
 export async function timeStart(dir, count) {
   const [time, child] = await timed(async () => {
     const kernel = spawnKernel(dir, { output: "pipe" });
-    for await (const line of createInterface(kernel.stdout))
+    for await (const line of createInterface(kernel.stdout)) {
       if (line.includes(`Ready: ${count} of ${count}`)) return kernel;
+      if (JSON.parse(line).level >= 40) throw new Error(`The start went wrong: ${line}`);
+    }
     throw new Error("The kernel ended before it was ready.");
   });
   child.stdout.resume();

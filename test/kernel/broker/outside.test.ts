@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
+import { nkeys } from "nats";
 import { expect, test } from "vitest";
 import { cleanUp, cli, plugin, startProject, temporaryFolder } from "../../support/project.js";
 import { clusterSecrets, startServer } from "../../support/servers.mjs";
@@ -32,6 +33,14 @@ test("a server that cannot enforce permissions is refused, unless the operator o
   );
   expect(await kernel.bus.call("echo.say", 1)).toBe(1);
   expect((await kernel.status()).warnings).toEqual([expect.stringContaining("any plugin can do all")]);
+});
+
+test("without enforcement, plugins log in with the kernel's nkey", async () => {
+  const user = nkeys.createUser();
+  const { env } = await serverWith({ config: `authorization { users: [{ nkey: ${user.getPublicKey()} }] }` });
+  const nats = { url: env.KERNEL_NATS, nkeyFile: "user.nk", allowUnenforcedPermissions: true };
+  const kernel = await startProject({ ...ECHO, "kernel.yaml": { nats }, "user.nk": user.getSeed() });
+  expect(await kernel.bus.call("echo.say", 1)).toBe(1);
 });
 
 test("wrong credentials are named", async () => {

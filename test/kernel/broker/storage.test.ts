@@ -93,3 +93,13 @@ test("delivery resumes by itself after the broker was paused during a handler, a
   expect(kernel.records().map(({ payload }) => payload)).toEqual([1, 2]);
   expect(await kernel.plugin("worker")).toMatchObject({ restarts: 0, pids: plugins[0].pids });
 });
+
+test("dead letters expire when the operator says so", async () => {
+  const kernel = await startProject({
+    "kernel.yaml": { storage: { deadLetterMaxAge: "2s" } },
+    ...plugin("picky", { subscribes: ["job"] }, `{ events: { job() { throw new sdk.RejectEventError("no"); } } }`),
+  });
+  await kernel.bus.publish("job");
+  await until(() => kernel.output().includes("is now a dead letter"));
+  await expect.poll(async () => (await kernel.status()).deadLetters).toBe(0);
+});
