@@ -22,7 +22,7 @@ export interface EventHeading {
 }
 
 /** Partition keys are hashed into this many subject tokens. It is part of the stored format. */
-export const PARTITIONS = 32;
+const PARTITIONS = 32;
 export const NO_PARTITION = "_";
 
 /** The lane of an unordered subscription, which reads every partition, and the lane that reads its retries. */

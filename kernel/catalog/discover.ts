@@ -81,7 +81,7 @@ export function* findPlaces(path: string, seen: Set<string> = new Set()): Genera
 }
 
 /** The current release of each installed plugin. */
-export async function readInstalled(projectDir: string): Promise<CatalogEntry[]> {
+async function readInstalled(projectDir: string): Promise<CatalogEntry[]> {
   const root = projectPaths(projectDir).installed;
   if (!existsSync(root)) return [];
   const store = new (await import("./install/store.js")).InstallStore(projectDir);

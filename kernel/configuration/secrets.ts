@@ -67,6 +67,6 @@ export class Secrets {
   }
 }
 
-export function isSealed(value: unknown): value is Sealed {
+function isSealed(value: unknown): value is Sealed {
   return typeof value === "object" && value !== null && typeof (value as Sealed).$secret === "string";
 }

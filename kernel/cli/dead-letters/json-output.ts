@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { printable } from "../output.js";
 
 /** Writes JSON to stdout no faster than it is read. Resolves to false once the reader has gone. */
-export async function writeJsonText(text: string): Promise<boolean> {
+async function writeJsonText(text: string): Promise<boolean> {
   if (process.stdout.write(printable(text, { lines: true }))) return true;
   return once(process.stdout, "drain").then(
     () => true,
