@@ -1,4 +1,4 @@
-import { CapabilityError, type FieldError, messageOf } from "./errors.js";
+import { CapabilityError, type FieldError, hasCode, messageOf } from "./errors.js";
 import type { WireFailure } from "./frames.js";
 
 const MAX_MESSAGE_LENGTH = 2000;
@@ -10,6 +10,7 @@ export function toFailure(error: unknown, options: { stack: boolean }): WireFail
   const failure: WireFailure = { code: "INTERNAL", message: cut(messageOf(error), MAX_MESSAGE_LENGTH) };
   try {
     if (options.stack && error instanceof Error) failure.stack = stackOf(error);
+    if (hasCode(error, "ERR_ACCESS_DENIED")) failure.message = sandboxRefusal(error as AccessDenied);
     if (error instanceof CapabilityError) {
       failure.code = cut(String(error.code), 100);
       if (error.fieldErrors.length > 0) {
@@ -37,6 +38,17 @@ export function parseOr<Value>(text: string | null | undefined, fallback: Value)
   } catch {
     return fallback;
   }
+}
+
+interface AccessDenied {
+  permission?: string;
+  resource?: string;
+}
+
+/** Node's own message names neither the sandbox nor the file. */
+function sandboxRefusal({ permission = "access", resource }: AccessDenied): string {
+  const what = cut([permission, resource].filter(Boolean).join(" of "), MAX_MESSAGE_LENGTH / 2);
+  return `The sandbox refused ${what}. Keep files in plugin.dataDir, or leave the plugin out of sandbox in kernel.yaml.`;
 }
 
 function toFieldError(error: FieldError | null): FieldError {

@@ -9,7 +9,10 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
 
-if (!existsSync("node_modules/typescript")) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
+if (!existsSync("node_modules/typescript")) {
+  console.error("Installing the dependencies. This happens once.");
+  run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
+}
 
 const sources = ["proto", "sdk", "kernel", "scripts", "plugins/console/ui"]
   .filter(existsSync)

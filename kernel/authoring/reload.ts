@@ -29,10 +29,12 @@ export function reloadOnSave(core: Core): void {
 
 class Reloader {
   /** The plugins whose latest files are not what runs. `conflict` can be mended by a change to another plugin. */
-  readonly #refused = new Map<string, { entry: CatalogEntry; conflict: boolean }>();
+  readonly #refused = new Map<string, { entry: CatalogEntry; conflict: boolean; cause: string }>();
   #complaint: string | undefined;
 
-  constructor(private readonly core: Core) {}
+  constructor(private readonly core: Core) {
+    core.warnings.push(() => [...this.#refused.values()].map(({ cause }) => cause));
+  }
 
   interestIn(place: string): Interest {
     const { roster, supervisor, paths } = this.core;
@@ -78,12 +80,13 @@ class Reloader {
   async #deploy(entry: CatalogEntry): Promise<void> {
     const { roster, log, stopping, configuration } = this.core;
     const { id } = entry;
-    log.logger.info({ plugin: id }, "Reloading.");
+    log.logger.info({ plugin: id }, roster.entries.some((known) => known.id === id) ? "Reloading." : "Loading.");
     try {
       await roster.deploy(entry);
     } catch (error) {
-      this.#refused.set(id, { entry, conflict: hasCode(error, "CONFLICT") && entry.problems.length === 0 });
-      if (!stopping.aborted) log.logger.error({ plugin: id }, configuration.redact(id, messageOf(error)));
+      const cause = configuration.redact(id, messageOf(error));
+      this.#refused.set(id, { entry, cause, conflict: hasCode(error, "CONFLICT") && entry.problems.length === 0 });
+      if (!stopping.aborted) log.logger.error({ plugin: id }, cause);
       return;
     }
     this.#refused.delete(id);

@@ -40,17 +40,16 @@ export default definePlugin({
   },
 });
 `,
-    "index.test.ts": `import { fileURLToPath } from "node:url";
-import { testPlugin } from "busbar/testing";
+    "index.test.ts": `import { testPlugin } from "busbar/testing";
 import { expect, onTestFinished, test } from "vitest";
 
 test("greets by name, and tells other plugins", { timeout: 60_000 }, async () => {
-  const plugin = await testPlugin(fileURLToPath(new URL(".", import.meta.url)));
+  const plugin = await testPlugin(new URL(".", import.meta.url));
   onTestFinished(() => plugin.stop());
 
   expect(await plugin.call("${id}.greet", { name: "Ada" })).toEqual({ greeting: "Hello, Ada!" });
   expect((await plugin.waitForEvent("${id}.greeted")).payload).toEqual({ name: "Ada" });
-  await expect(plugin.call("${id}.greet", {})).rejects.toMatchObject({ code: "INVALID_INPUT" });
+  await expect(plugin.call("${id}.greet", {} as never)).rejects.toMatchObject({ code: "INVALID_INPUT" });
 });
 `,
     "README.md": `# ${id}
@@ -58,9 +57,9 @@ test("greets by name, and tells other plugins", { timeout: 60_000 }, async () =>
 Greets people. It serves \`${id}.greet\`, and publishes \`${id}.greeted\` for each greeting.
 
 \`\`\`sh
-kernel start --dev    # reloads the plugin when you save
-kernel call ${id}.greet '{"name":"Ada"}'
-npx vitest run        # needs busbar and vitest in the project
+npx kernel start --dev          # reloads the plugin when you save
+npx kernel call ${id}.greet '{"name":"Ada"}'
+npx vitest run --dir plugins    # needs vitest in the project
 \`\`\`
 `,
     "plugin.yaml": `# yaml-language-server: $schema=${schema}

@@ -21,6 +21,8 @@ export interface EmbeddedOptions {
 
 const ANY_PORT = -1;
 const STABLE_AFTER = 10_000;
+/** Its password is random and its file private, and it rebuilds its indexes after any restore or kill. */
+const HARMLESS = /Plaintext passwords|state is outdated/i;
 
 /** A nats-server child on a loopback port. It is restarted, on the same port, for as long as the kernel runs. */
 export class EmbeddedBroker {
@@ -105,8 +107,7 @@ export class EmbeddedBroker {
           remember();
         }
         if (lastLine.endsWith("Server is ready")) resolve();
-        // The password in its configuration is random, and the file is private.
-        logger[/^\[(ERR|WRN)\](?! Plaintext passwords)/.test(lastLine) ? "warn" : "debug"](`broker: ${lastLine}`);
+        logger[/^\[(ERR|WRN)\]/.test(lastLine) && !HARMLESS.test(lastLine) ? "warn" : "debug"](`broker: ${lastLine}`);
       });
       void child.ended.then((how) => reject(new Error(`The broker (${binary}) ${how}: ${lastLine}`)));
     });

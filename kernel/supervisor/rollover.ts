@@ -15,10 +15,11 @@ export async function rollOver(core: Core, plugin: Supervised, next: Resolution,
   const { supervisor, subscriptions, stopping } = core;
   const entry = next.entry as Runnable;
   const old = plugin.deployment as Deployment;
+  const incumbent = old.entry.manifest.version === entry.manifest.version ? "the old code" : old.entry.manifest.version;
   const refuse = (cause: string): CapabilityError =>
     new CapabilityError(
       "UNAVAILABLE",
-      `${entry.id} ${entry.manifest.version} did not start, so ${old.entry.manifest.version} serves on. ${cause}`,
+      `${entry.id} ${entry.manifest.version} did not start, so ${incumbent} serves on. ${cause}`,
     );
   const laggard = next.requires.find((id) => supervisor.isHindered(id) || supervisor.standing(id).state === "failed");
   if (laggard) throw refuse(`It needs ${laggard}, which is ${supervisor.standing(laggard).state}.`);

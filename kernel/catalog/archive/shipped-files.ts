@@ -5,8 +5,9 @@ import type { PluginFiles } from "./plugin-files.js";
 import { isCommandLink } from "./read-archive.js";
 import { readFolder } from "./read-folder.js";
 
-/** Hidden files, where secrets and version control live; signing keys; and archives that `pack` made before. */
-const PRIVATE = /(^|\/)\.(?!well-known(\/|$))|\.key$|^[^/]+\.pub$|^[^/]+-\d+\.\d+\.\d+[^/]*\.(tgz|zip)$/;
+/** Hidden files, where secrets and version control live; tests; signing keys; and archives that `pack` made before. */
+const PRIVATE =
+  /(^|\/)\.(?!well-known(\/|$))|\.(test|spec)\.[cm]?[jt]sx?$|\.key$|^[^/]+\.pub$|^[^/]+-\d+\.\d+\.\d+[^/]*\.(tgz|zip)$/;
 
 /**
  * The files of an author's folder that belong in the plugin. `node_modules` goes along, less the packages that only

@@ -22,6 +22,7 @@ export function register(parent: Command): void {
       const dir = await scaffold(id, loadSettings({ dir: projectDir(command) }));
       if (options.json) return printJson({ id, dir });
       print(displayPath(dir, process.cwd()));
-      remark(`Run it with:   kernel start --dev\nThen call it:  kernel call ${id}.greet '{"name":"Ada"}'`);
+      const kernel = process.env.npm_command === "exec" ? "npx kernel" : "kernel";
+      remark(`Run it with:   ${kernel} start --dev\nThen call it:  ${kernel} call ${id}.greet '{"name":"Ada"}'`);
     });
 }

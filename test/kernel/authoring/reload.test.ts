@@ -51,6 +51,7 @@ test("a save reloads once, be it code, imported data or a file outside the folde
 test("a mistake is shown with its file and line, while the old version serves on", async () => {
   save({ "plugins/words/first.ts": `\n\nexport const first = ;` });
   await logs(/serves on. plugins\/words\/first.ts:3:\d+: Unexpected/);
+  expect((await kernel.status()).warnings).toEqual([expect.stringMatching(/old code serves on.*first.ts:3/)]);
   save({ "plugins/words/plugin.yaml": "id: [words\nversion: 1.1.0\n" });
   await logs(/plugins\/words\/plugin.yaml:2: /);
   expect(await kernel.bus.call("words.say")).toBe("A B C");

@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { expect, test } from "vitest";
 import { cli, plugin, ROOT, temporaryFolder } from "../../support/project.js";
 
-test("a new plugin passes check and its own test", async () => {
+test("a new plugin passes check, the type check and its own test", async () => {
   const dir = join(temporaryFolder({ "mön projet/package.json": "{}" }), "mön projet");
   const vitest = join(ROOT, "node_modules/vitest");
   mkdirSync(join(dir, "node_modules"));
@@ -13,6 +13,11 @@ test("a new plugin passes check and its own test", async () => {
 
   expect((await cli(dir, ["new", "com.example.hello"])).stdout).toBe("plugins/com.example.hello");
   expect((await cli(dir, ["check"])).stdout).toBe("Checked 1 plugin: no problems, no warnings.");
+  await cli(dir, ["types"]);
+  expect(
+    (await execa(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc")], { cwd: dir, reject: false }))
+      .stdout,
+  ).toBe("");
   const words = [join(vitest, "vitest.mjs"), "run", "--reporter=json"];
   const { stdout } = await execa(process.execPath, words, { cwd: dir });
   expect(JSON.parse(stdout)).toMatchObject({ numPassedTests: 1, numFailedTests: 0 });

@@ -5,6 +5,7 @@ import { plugin, ROOT, startKernel, startProject, temporaryFolder } from "../../
 
 const PROBE = `{ capabilities: { "ID.probe": async ({ files }, ctx) => {
   const attempt = async (action) => { try { await action(); return "allowed"; } catch (error) { return error.code; } };
+  if (typeof files === "string") fs.readFileSync(files);
   const { spawnSync } = await import("node:child_process");
   await ctx.store.put("key", 1);
   return {
@@ -45,6 +46,9 @@ test.concurrent("sandbox keeps a plugin out of .kernel/, and from starting proce
     files: ["ERR_ACCESS_DENIED"],
     spawn: "ERR_ACCESS_DENIED",
   });
+  await expect(kernel.bus.call("boxed.probe", { files: join(kernel.dir, "kernel.yaml") })).rejects.toThrow(
+    /sandbox refused FileSystemRead of .*kernel.yaml/,
+  );
   expect(await kernel.plugin("program")).toMatchObject({
     state: "failed",
     reason: expect.stringContaining("use runAs for this one"),
