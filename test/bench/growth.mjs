@@ -1,7 +1,7 @@
 import { memoryOf } from "../support/standalone.mjs";
 import { driver, provider, sink, startBusbar } from "./busbar.mjs";
 import { manyPlugins, timeStart } from "./processes.mjs";
-import { alternate, median, row } from "./report.mjs";
+import { alternate, median, pick, row } from "./report.mjs";
 
 const MB = 2 ** 20;
 
@@ -19,7 +19,11 @@ export async function growth() {
   row("ms to ready with 100 plugins; with 10", times[100], times[10], { atMost: 10 });
   await Promise.all(Object.values(projects).map((project) => project.close()));
 
-  const { small, large } = await alternate({ small: () => drain(100_000), large: () => drain(1_000_000) });
+  const { small, large, live } = await alternate({
+    small: () => drain(100_000),
+    large: () => drain(1_000_000),
+    live: () => keepUp(1_000_000),
+  });
   const compare = (work, field, atMost) =>
     row(
       work,
@@ -30,8 +34,19 @@ export async function growth() {
   compare("Seconds to store a backlog of 1,000,000; of 100,000", "filling", 11);
   compare("Seconds to work it off", "draining", 11);
   compare("Peak MB of the kernel meanwhile", "kernel", 1.25);
-  compare("Peak MB of the subscriber", "subscriber", 1.25);
   compare("Peak MB of the broker", "broker");
+  compare("Peak MB of the subscriber", "subscriber");
+  // V8 widens its young generation for as long as a process is busy, so only an equal amount of work is a fair peer.
+  row("The same; 1,000,000 events with no backlog", pick(large, "subscriber"), live, { atMost: 1.1 });
+}
+
+/** The subscriber's MB after it has handled events as they came. */
+async function keepUp(count) {
+  const busbar = await startBusbar({ ...driver, ...sink("sink", "bench.plain.*") });
+  for (let sent = 0; sent < count; sent += 5000) await busbar.events({ inFlight: 256, count: 5000 });
+  const size = memoryOf((await busbar.status()).plugins.find(({ id }) => id === "sink").pids[0]) / MB;
+  await busbar.close();
+  return size;
 }
 
 async function drain(count) {
