@@ -4,12 +4,8 @@ import { messageOf } from "../../proto/errors.js";
 import type { BrokerAccess } from "../../proto/lifecycle.js";
 import { jetStream } from "../../sdk/link/jetstream.js";
 import type { Link } from "../../sdk/link/link.js";
-import { pause } from "../../sdk/link/waiting.js";
 import type { NatsSettings } from "../project/settings.js";
 import { Issuer } from "./access/issuer.js";
-
-/** Long enough for a cluster that starts along with the kernel to elect its leader. */
-const ELECTION_PATIENCE = 30_000;
 
 export function outsideAccess(settings: NatsSettings): BrokerAccess {
   const { tls, token } = settings;
@@ -51,17 +47,12 @@ export function unenforced(url: string, cause: string): Error {
   );
 }
 
+/** A cluster that starts along with the kernel has yet to elect its leader. */
 export async function waitForJetStream(link: Link, url: string): Promise<void> {
-  for (const deadline = Date.now() + ELECTION_PATIENCE; ; await pause(250)) {
-    try {
-      await jetStream(link, "STREAM.NAMES", { subject: `${link.subjects.namespace}.dead.>` }, 1000);
-      return;
-    } catch (cause) {
-      if (Date.now() < deadline && !/not enabled/.test(messageOf(cause))) continue;
-      const remedy = "Enable it for the kernel's account, and start a majority of the cluster's servers.";
-      throw new Error(`JetStream at ${url} cannot be used: ${messageOf(cause)} ${remedy}`, { cause });
-    }
-  }
+  await jetStream(link, "STREAM.NAMES", { subject: `${link.subjects.namespace}.dead.>` }).catch((cause: unknown) => {
+    const remedy = "Enable it for the kernel's account, and start a majority of the cluster's servers.";
+    throw new Error(`JetStream at ${url} cannot be used: ${messageOf(cause)} ${remedy}`, { cause });
+  });
 }
 
 function read(field: string, path: string | undefined): string | undefined {

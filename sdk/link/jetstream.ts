@@ -36,15 +36,23 @@ export function isConflict(error: unknown): boolean {
   return isJetStreamError(error, JetStreamCode.wrongLastSequence, JetStreamCode.wrongLastSequenceInFlight);
 }
 
-/** One request to JetStream's API, such as `STREAM.INFO.x`. */
-export async function jetStream<Result>(
-  link: Link,
-  operation: string,
-  body?: object,
-  timeout = 10_000,
-): Promise<Result> {
-  const answer = await link.request(`$JS.API.${operation}`, body ? JSON.stringify(body) : "", { timeout });
-  return parseAnswer<Result>(answer.data);
+/** How long each try waits. A cluster drops requests while it elects a leader, which it does for every new stream too. */
+const TRIES = { embedded: [10_000], outside: [1000, 2000, 2000, 3000, 4000, 4000, 10_000] };
+
+/** One request to JetStream's API, such as `STREAM.INFO.x`. It must be safe to repeat. */
+export async function jetStream<Result>(link: Link, operation: string, body?: object): Promise<Result> {
+  const timeouts = [...TRIES[link.embedded ? "embedded" : "outside"]];
+  for (;;) {
+    const timeout = timeouts.shift() as number;
+    const nextAt = Date.now() + timeout;
+    try {
+      const answer = await link.request(`$JS.API.${operation}`, body ? JSON.stringify(body) : "", { timeout });
+      return parseAnswer<Result>(answer.data);
+    } catch (error) {
+      if (!hasCode(error, "UNAVAILABLE") || timeouts.length === 0 || link.closed) throw error;
+      await pause(Math.max(0, nextAt - Date.now()));
+    }
+  }
 }
 
 /** Like `jetStream`, but undefined when the stream, consumer or message does not exist. */
