@@ -40,7 +40,18 @@ export function isConflict(error: unknown): boolean {
 const TRIES = { embedded: [10_000], outside: [1000, 2000, 2000, 3000, 4000, 4000, 10_000] };
 
 /** One request to JetStream's API, such as `STREAM.INFO.x`. It must be safe to repeat. */
-export async function jetStream<Result>(link: Link, operation: string, body?: object): Promise<Result> {
+export function jetStream<Result>(link: Link, operation: string, body?: object): Promise<Result> {
+  // One server of a cluster can hear of a new stream a moment after another has confirmed it.
+  return ask(link, operation, body, [JetStreamCode.noStream]);
+}
+
+/** `passing` lists the refusals that are worth another try. */
+async function ask<Result>(
+  link: Link,
+  operation: string,
+  body: object | undefined,
+  passing: number[],
+): Promise<Result> {
   const timeouts = [...TRIES[link.embedded ? "embedded" : "outside"]];
   for (;;) {
     const timeout = timeouts.shift() as number;
@@ -49,7 +60,8 @@ export async function jetStream<Result>(link: Link, operation: string, body?: ob
       const answer = await link.request(`$JS.API.${operation}`, body ? JSON.stringify(body) : "", { timeout });
       return parseAnswer<Result>(answer.data);
     } catch (error) {
-      if (!hasCode(error, "UNAVAILABLE") || timeouts.length === 0 || link.closed) throw error;
+      const isPassing = hasCode(error, "UNAVAILABLE") || isJetStreamError(error, ...passing);
+      if (!isPassing || timeouts.length === 0 || link.closed) throw error;
       await pause(Math.max(0, nextAt - Date.now()));
     }
   }
@@ -62,7 +74,7 @@ export async function jetStreamIfFound<Result>(
   body?: object,
 ): Promise<Result | undefined> {
   try {
-    return await jetStream<Result>(link, operation, body);
+    return await ask<Result>(link, operation, body, []);
   } catch (error) {
     const { noStream, noConsumer, noMessage } = JetStreamCode;
     if (isJetStreamError(error, noStream, noConsumer, noMessage)) return undefined;
