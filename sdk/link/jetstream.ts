@@ -14,6 +14,7 @@ export class JetStreamError extends Error {
 
 /** The `err_code`s that Busbar acts on. */
 export const JetStreamCode = {
+  noPeers: 10005,
   noLeader: 10008,
   noConsumer: 10014,
   noMessage: 10037,
@@ -41,8 +42,9 @@ const TRIES = { embedded: [10_000], outside: [1000, 2000, 2000, 3000, 4000, 4000
 
 /** One request to JetStream's API, such as `STREAM.INFO.x`. It must be safe to repeat. */
 export function jetStream<Result>(link: Link, operation: string, body?: object): Promise<Result> {
-  // One server of a cluster can hear of a new stream a moment after another has confirmed it.
-  return ask(link, operation, body, [JetStreamCode.noStream]);
+  // One server of a cluster can hear of a new stream a moment after another has confirmed it, and a new
+  // leader takes a moment to learn which servers are up.
+  return ask(link, operation, body, [JetStreamCode.noStream, JetStreamCode.noPeers]);
 }
 
 /** `passing` lists the refusals that are worth another try. */
