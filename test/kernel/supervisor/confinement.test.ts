@@ -31,7 +31,7 @@ async function probe(kernel, id) {
   return { ...result, files: [...new Set(result.files)] };
 }
 
-test.concurrent("sandbox keeps a plugin out of .kernel/, and from starting processes", async () => {
+test("sandbox keeps a plugin out of .kernel/, and from starting processes", async () => {
   const kernel = await startProject({
     "kernel.yaml": { sandbox: ["boxed", "program"] },
     ...prober("boxed"),
@@ -59,7 +59,7 @@ test.concurrent("sandbox keeps a plugin out of .kernel/, and from starting proce
 /** Another user must be able to reach Node and this checkout. */
 const isOpen = (path) => path === "/" || ((statSync(path).mode & 0o1) !== 0 && isOpen(join(path, "..")));
 
-test.concurrent.runIf(process.getuid?.() === 0 && isOpen(ROOT) && isOpen(process.execPath))(
+test.runIf(process.getuid?.() === 0 && isOpen(ROOT) && isOpen(process.execPath))(
   "runAs keeps a plugin out of .kernel/",
   async () => {
     const dir = temporaryFolder({
